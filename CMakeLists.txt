@@ -1,0 +1,34 @@
+cmake_minimum_required(VERSION 3.18)
+project(tnsat LANGUAGES CXX)
+
+option(TNSAT_WERROR "Treat compiler warnings as errors" ON)
+set(TNSAT_MODULES "formats;tensor;cdp" CACHE STRING "The native modules to build")
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+
+find_package(Threads REQUIRED)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+execute_process(COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
+                OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
+find_package(nanobind CONFIG REQUIRED)
+
+function(tnsat_warnings target)
+  target_compile_options(${target} PRIVATE -Wall -Wextra $<$<BOOL:${TNSAT_WERROR}>:-Werror>)
+endfunction()
+
+# One extension module, importable as tnsat._native.<name>.
+function(tnsat_module name)
+  nanobind_add_module(${name} NOMINSIZE NB_SUPPRESS_WARNINGS ${ARGN})
+  tnsat_warnings(${name})
+  target_link_libraries(${name} PRIVATE Threads::Threads)
+  install(TARGETS ${name} LIBRARY DESTINATION tnsat/_native)
+endfunction()
+
+foreach(module IN LISTS TNSAT_MODULES)
+  add_subdirectory(tnsat/_native/${module})
+endforeach()

@@ -1,0 +1,76 @@
+"""Exact model counts and circuit amplitudes, by tensor contraction and by search.
+
+The names in `__all__` and the modules with no leading underscore are public. Each is loaded on
+first use, so that a small job starts quickly.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from tnsat._auto.amplitude import amplitude, amplitudes
+    from tnsat._auto.count import count
+    from tnsat._check.verdict import check
+    from tnsat._circuit import Circuit
+    from tnsat._cyclotomic import Cyclotomic
+    from tnsat._errors import InputError, InputWarning, LimitError, TnsatError
+    from tnsat._formats.read import read
+    from tnsat._formula import Formula
+    from tnsat._result import Result
+    from tnsat._widefloat import WideFloat
+    from tnsat.interop._einsum import contract
+
+__version__ = "0.1.0"
+__all__ = [
+    "Circuit",
+    "Cyclotomic",
+    "Formula",
+    "InputError",
+    "InputWarning",
+    "LimitError",
+    "Result",
+    "TnsatError",
+    "WideFloat",
+    "amplitude",
+    "amplitudes",
+    "check",
+    "contract",
+    "count",
+    "read",
+]
+
+_HOMES = {
+    "Circuit": "_circuit",
+    "Cyclotomic": "_cyclotomic",
+    "Formula": "_formula",
+    "InputError": "_errors",
+    "InputWarning": "_errors",
+    "LimitError": "_errors",
+    "Result": "_result",
+    "TnsatError": "_errors",
+    "WideFloat": "_widefloat",
+    "amplitude": "_auto.amplitude",
+    "amplitudes": "_auto.amplitude",
+    "check": "_check.verdict",
+    "contract": "interop._einsum",
+    "count": "_auto.count",
+    "read": "_formats.read",
+}
+_MODULES = ("bounds", "generate", "interop", "paper")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_MODULES]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name in _MODULES:
+            return import_module(f"tnsat.{name}")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'tnsat' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"tnsat.{_HOMES[name]}"), name)
+        return globals()[name]

@@ -1,0 +1,1 @@
+"""Extension modules. The engines share none: each is built from the folder of its name."""

@@ -1,0 +1,1 @@
+"""ZH diagrams: the data, encodings into it, and rewrites of it."""
