@@ -20,7 +20,7 @@ def _shifted(mantissa: complex, by: int) -> complex:
 
 @dataclass(frozen=True, init=False, eq=False)
 class WideFloat:
-    """`mantissa · 2**exponent`, real or complex. The mantissa's larger part is in [0.5, 1), or 0."""
+    """`mantissa · 2**exponent`, real or complex, with the larger part in [0.5, 1) or 0."""
 
     mantissa: complex
     exponent: int

@@ -10,7 +10,7 @@ from tnsat._rows import Rows
 from tnsat._weights import Weights
 
 Label = Exact | complex
-"""A built-in `complex` or `float` is a rounded number: a diagram that has one has no exact value."""
+"""A built-in `complex` or `float` is a rounded number, and rules out an exact value."""
 
 
 @dataclass(frozen=True)
