@@ -1,0 +1,134 @@
+"""The `tnsat` command: finds the subcommand, runs it, and turns each failure into an exit status."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+
+from tnsat import __version__
+from tnsat._cli.progress import ProgressBar, erase_bar
+from tnsat._errors import InputWarning, LimitError, TnsatError
+
+# Each is a module beside this one, with `add_arguments(parser)` and `run(args) -> int`.
+COMMANDS = {
+    "count": "count the models of a CNF file: plain, weighted or projected",
+    "amplitude": "compute an amplitude of a quantum circuit",
+    "check": "check a count or an amplitude: engine against engine, a claim, or another solver",
+    "plan": "show what a contraction would cost, without running it",
+    "info": "describe an instance, and say which known bound is best for it",
+    "convert": "write an instance in another CNF dialect, or reduced to 2SAT±",
+    "draw": "draw the ZH diagram or the contraction tree",
+    "generate": "write a seeded instance of a family",
+    "bench": "time engines and outside solvers over many instances",
+}
+
+BAD_INPUT, PAST_LIMIT, INTERNAL_ERROR, INTERRUPTED, BROKEN_PIPE = 2, 3, 70, 130, 141
+
+
+class _Formatter(argparse.RawDescriptionHelpFormatter):
+    """Has a fixed width: asking the terminal for one would import three compressors."""
+
+    def __init__(self, prog: str) -> None:
+        super().__init__(prog, width=100, max_help_position=28)
+
+
+def _parser(name: str, description: str, epilog: str | None = None) -> argparse.ArgumentParser:
+    # An abbreviation that works today would stop working when an option is added.
+    return argparse.ArgumentParser(
+        name, None, description, epilog, formatter_class=_Formatter, allow_abbrev=False
+    )
+
+
+def _choose_command(words: list[str]) -> str:
+    if words and words[0] in COMMANDS:
+        return words[0]
+    table = "\n".join(f"  {name:<11}{summary}" for name, summary in COMMANDS.items())
+    parser = _parser(
+        "tnsat",
+        "Exact model counts and circuit amplitudes, by tensor contraction and by search.",
+        f"commands:\n{table}\n\n`tnsat COMMAND --help` lists a command's options.",
+    )
+    parser.add_argument("--version", action="version", version=f"tnsat {__version__}")
+    parser.add_argument("command", choices=COMMANDS, metavar="COMMAND", help="one of those below")
+    if not words:
+        parser.exit(BAD_INPUT, parser.format_help())
+    return str(parser.parse_args(words[:1]).command)
+
+
+def _attach_signed_values(words: list[str]) -> list[str]:
+    """Join `--ket -+0` into `--ket=-+0`, and `--claim -1e-3` alike: argparse sees two options."""
+    joined: list[str] = []
+    for word in words:
+        follows_option = joined and joined[-1] in ("--bra", "--ket", "--claim", "--assume")
+        if follows_option and re.match(r"-(?![-a-z]*[a-hj-z])|-[\d.]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def _say(message: object) -> None:
+    erase_bar()
+    if sys.stderr is not None:
+        print(message, file=sys.stderr)
+
+
+def _run(words: list[str]) -> int:
+    name = _choose_command(words)
+    command = import_module(f"tnsat._cli.{name}")
+    parser = _parser(f"tnsat {name}", f"{COMMANDS[name][0].upper()}{COMMANDS[name][1:]}.")
+    command.add_arguments(parser)
+    args = parser.parse_args(_attach_signed_values(words[1:]))
+    quiet = getattr(args, "quiet", False)
+    args.progress = None if quiet else ProgressBar.if_terminal()
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", InputWarning)
+        warnings.showwarning = lambda note, *_, **__: None if quiet else _say(f"c o note: {note}")
+        status = int(command.run(args))
+    sys.stdout.flush()
+    return status
+
+
+def _drop_output() -> None:
+    """Keep Python from failing again, with a traceback, when it flushes at exit."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        return _run(list(sys.argv[1:] if argv is None else argv))
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except KeyboardInterrupt:
+        _say("tnsat: interrupted")
+        return INTERRUPTED
+    except BrokenPipeError:
+        _drop_output()
+        return BROKEN_PIPE
+    except MemoryError:
+        _say("tnsat: out of memory; a lower --memory makes the engines plan for less")
+        return PAST_LIMIT
+    except TnsatError as error:
+        _say(f"tnsat: {error}")
+        return PAST_LIMIT if isinstance(error, LimitError) else BAD_INPUT
+    except OSError as error:
+        _drop_output()
+        _say(f"tnsat: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}")
+        return BAD_INPUT
+    except Exception as error:
+        if os.environ.get("TNSAT_DEBUG"):
+            raise
+        _say(f"tnsat: internal error: {error!r}; TNSAT_DEBUG=1 shows where, for a bug report")
+        return INTERNAL_ERROR
+    finally:
+        erase_bar()

@@ -1,0 +1,80 @@
+"""The flags that several subcommands share."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from tnsat._budget import Budget
+from tnsat._formats.read import FORMATS
+
+ENGINES = ("auto", "tensor", "cdp", "cdp-2sat", "cdp-3sat")
+
+
+def add_file(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="may be compressed; - is standard input")
+    add_format(parser)
+
+
+def add_format(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--format",
+        choices=FORMATS,
+        metavar="NAME",
+        help=f"how to read the file, if its content leaves doubt: {', '.join(FORMATS)}",
+    )
+
+
+def add_engine(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--engine",
+        choices=ENGINES,
+        default="auto",
+        metavar="NAME",
+        help=f"{', '.join(ENGINES)} (default: auto)",
+    )
+
+
+def add_states(parser: ArgumentParser) -> None:
+    text = "one of 01+- for each qubit, qubit 0 first, or one for all (default: +)"
+    parser.add_argument("--bra", default="+", metavar="S", help=f"a circuit's final state: {text}")
+    parser.add_argument("--ket", default="+", metavar="S", help="its initial state, likewise")
+
+
+def add_limits(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("limits").add_argument
+    add("--threads", type=int, metavar="N", help="default: all processors")
+    add("--memory", metavar="SIZE", help="such as 512M or 8G (default: most of what is free)")
+    add("--timeout", type=float, metavar="SECONDS", help="give up then, with exit status 3")
+    add("--seed", type=int, default=0, metavar="N", help="for random choices (default: 0)")
+
+
+def add_spread(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("long contractions").add_argument
+    add("--cluster", metavar="ADDRESS", help="a Dask scheduler, or local:N for N workers here")
+    add("--checkpoint", metavar="FILE", help="save progress there, and go on from it")
+    add("--plan", metavar="FILE", help="use a plan that `tnsat plan -o` saved")
+
+
+def add_output(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_quiet(parser)
+
+
+def add_quiet(parser: ArgumentParser) -> None:
+    parser.add_argument("-q", "--quiet", action="store_true", help="no progress bar and no notes")
+
+
+def limits(args: Namespace) -> dict[str, Any]:
+    """The flags of `add_limits` and the progress bar, as keywords for the library."""
+    names = "threads", "memory", "timeout", "seed", "progress"
+    return {name: getattr(args, name) for name in names}
+
+
+def spread(args: Namespace) -> dict[str, Any]:
+    """The flags of `add_spread`, as keywords for the library."""
+    return {name: getattr(args, name) for name in ("cluster", "checkpoint", "plan")}
+
+
+def budget(args: Namespace) -> Budget:
+    return Budget.of(**limits(args))

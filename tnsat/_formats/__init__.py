@@ -1,0 +1,1 @@
+"""Text to formulae and circuits, and back: one reader or writer a file."""

@@ -1,0 +1,83 @@
+// One pass over a CNF file. It takes the lines that come by the million (clauses, parities and
+// weights) into flat arrays, and hands the few others to Python, which knows the dialects.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string_view>
+#include <tuple>
+#include <vector>
+
+#include "weight_table.hpp"
+
+namespace tnsat::formats {
+
+// Thrown at the first word that cannot be read. Python has the message for each `kind`.
+struct Fault {
+  const char* kind;
+  int32_t line;
+  std::string_view word;
+};
+
+struct Rows {
+  std::vector<int32_t> values;
+  std::vector<int64_t> offsets{0};
+
+  void end_row() { offsets.push_back(static_cast<int64_t>(values.size())); }
+};
+
+// The words of one line.
+class Words {
+ public:
+  explicit Words(std::string_view line) : rest_(line) {}
+  std::string_view next();  // empty at the end
+  std::string_view rest();  // without the spaces around it
+
+ private:
+  std::string_view rest_;
+};
+
+// `c p weight L W`, `w L W`, and `c weights W...`.
+enum Notation { kCompetition, kWLine, kList, kNotations };
+
+class Scanner {
+ public:
+  // `text` must outlive the scanner. Weights in a notation that is not `wanted` are only noted.
+  Scanner(std::string_view text, int32_t variables, std::array<bool, kNotations> wanted)
+      : text_(text), variables_(variables), wanted_(wanted) {}
+
+  // Scans whole lines, about `bytes` of them, and returns the share of the text that is done.
+  double advance(size_t bytes);
+
+  // Ends the row that the text left open, if any, and returns the line it began on, or 0.
+  int32_t close_row();
+
+  Rows clauses, xors;
+  WeightTable weights;
+  // Line, text, and the number of rows before it, for each line that may set something.
+  std::vector<std::tuple<int32_t, std::string_view, size_t>> directives;
+  std::array<int32_t, kNotations> first_lines{};  // of each notation, or 0
+  bool zero_after_w = false;                      // whether a `w` line ends in 0
+
+ private:
+  void scan_line(std::string_view line);
+  void scan_literals(Words words);
+  void scan_comment(std::string_view line);
+  void scan_weight(Words words, Notation notation);
+  void scan_weight_list(Words words);
+  void keep(std::string_view line);
+  bool meet(Notation notation);
+  int32_t literal(std::string_view word) const;
+
+  std::string_view text_;
+  int32_t variables_;
+  std::array<bool, kNotations> wanted_;
+  size_t position_ = 0;
+  int32_t line_ = 0;
+  Rows* open_ = nullptr;  // where the row under way goes
+  int32_t opened_at_ = 0;
+  int32_t listed_ = 0;  // weights in `c weights` lines so far
+  bool ended_ = false;  // past SATLIB's `%`
+};
+
+}  // namespace tnsat::formats

@@ -1,0 +1,64 @@
+#include "weight_table.hpp"
+
+#include <cstdlib>
+
+#include "ratio.hpp"
+
+namespace tnsat::formats {
+namespace {
+
+size_t slot(int32_t literal) { return 2 * size_t(std::abs(literal)) - 2 + (literal > 0); }
+
+}  // namespace
+
+void WeightTable::cover(size_t variables) {
+  if (lines.size() >= 2 * variables) return;
+  numerators.resize(2 * variables, 1);
+  denominators.resize(2 * variables, 1);
+  lines.resize(2 * variables, 0);
+}
+
+int32_t WeightTable::line_of(int32_t literal) const { return lines.at(slot(literal)); }
+
+void WeightTable::set(int32_t literal, std::string_view text, int32_t line) {
+  cover(std::abs(literal));
+  const size_t place = slot(literal);
+  if (lines[place] != 0) {
+    deferred.emplace_back(literal, text, line);
+    return;
+  }
+  const Ratio ratio = parse_ratio(text).value_or(Ratio{1, 0});
+  if (ratio.denominator == 0) deferred.emplace_back(literal, text, line);
+  numerators[place] = ratio.numerator;
+  denominators[place] = ratio.denominator;
+  lines[place] = line;
+  negations |= literal < 0;
+  ++given;
+}
+
+std::vector<int32_t> WeightTable::complement(bool cachet, int32_t variables) {
+  if (cachet) cover(variables);
+  std::vector<int32_t> unsettled;
+  for (size_t negative = 0; negative < lines.size(); negative += 2) {
+    const size_t positive = negative + 1;
+    if (lines[negative] && lines[positive]) continue;
+    if (!lines[negative] && !lines[positive]) {
+      if (cachet) denominators[negative] = denominators[positive] = 2;
+      continue;
+    }
+    const size_t lone = lines[positive] ? positive : negative;
+    const int64_t top = numerators[lone], bottom = denominators[lone];
+    if (cachet && top == -1 && bottom == 1) {
+      numerators[lone] = 1;
+    } else if (0 <= top && top <= bottom) {
+      numerators[lone ^ 1] = bottom - top;
+      denominators[lone ^ 1] = bottom;
+    } else {
+      const auto variable = static_cast<int32_t>(negative / 2 + 1);
+      unsettled.push_back(lone == positive ? variable : -variable);
+    }
+  }
+  return unsettled;
+}
+
+}  // namespace tnsat::formats
