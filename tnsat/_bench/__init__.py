@@ -1,0 +1,1 @@
+"""Timed runs of counters, their records, and reports on them."""
