@@ -1,0 +1,1 @@
+"""Second opinions: claims, outside solvers, and the shrinking of a mismatch."""
