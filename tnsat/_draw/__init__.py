@@ -1,0 +1,1 @@
+"""Pictures: diagrams, contraction trees and charts."""
