@@ -81,6 +81,16 @@ class Surveyed:
     def beats_dubois(self) -> bool:
         return next(b for b in self.lenient if b.new or b.name in ("Dubois", "enumeration")).new
 
+    def fields(self) -> dict[str, object]:
+        return {
+            "file": self.name,
+            "variables": self.variables,
+            "clauses": self.clauses,
+            "width_p90": self.width,
+            "best_bound": self.bounds[0].name,
+            "best_bound_p90": self.lenient[0].name,
+        }
+
     @staticmethod
     def of(name: str, formula: Formula) -> Surveyed:
         width = max(1, int(spread(Counter(formula.clauses.widths()))["p90"]))
