@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import accumulate
+from statistics import fmean
 
 from tnsat._bench.markdown import table
 from tnsat._circuit import Circuit
@@ -105,7 +106,7 @@ def survey_lines(surveyed: Iterable[Surveyed]) -> Iterator[str]:
         return f"{bounds[0].name}, 2^{bounds[0].log2:.0f}"
 
     def share(chosen: list[bool]) -> str:
-        return f"{sum(chosen)} of {len(chosen)} ({sum(chosen) / (len(chosen) or 1):.0%})"
+        return f"{sum(chosen)} of {len(chosen)} ({fmean(chosen):.0%})" if chosen else "none"
 
     yield from table(
         ["file", "n", "m", "δ", "k at 90%", "best bound", "best with that k"],
