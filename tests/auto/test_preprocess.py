@@ -127,9 +127,13 @@ def pigeons(holes):
 
 
 def test_satisfiability_is_settled_across_many_conflicts():
-    assert not sat.is_satisfiable(pigeons(7), BUDGET)
-    assert sat.is_satisfiable(Formula(pigeons(7).clauses[1:]), BUDGET)
-    assert not sat.is_satisfiable(Formula([[1], [2]], xors=[[1, 2]]), BUDGET)
+    assert sat.find_model(pigeons(7), BUDGET) is None
+
+
+def test_a_model_is_found_if_there_is_one():
+    for formula in formulae(5, 100):
+        assert sat.find_model(formula, BUDGET) in (list(models(formula)) or [None])
+    assert sat.find_model(Formula([[1, 2, 3]]), BUDGET, prefer=[-1, 2, -3]) == {-1, 2, -3}
 
 
 def test_long_work_ends_with_the_budget():
@@ -137,7 +141,7 @@ def test_long_work_ends_with_the_budget():
     with pytest.raises(LimitError):
         Reduced.of(pigeons(14)).simplified(endless, BUDGET.within(0.05))
     with pytest.raises(LimitError):
-        sat.is_satisfiable(pigeons(14), BUDGET.within(0.05))
+        sat.find_model(pigeons(14), BUDGET.within(0.05))
 
 
 def test_a_long_chain_of_units_is_followed_in_one_go():

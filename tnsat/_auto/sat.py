@@ -53,9 +53,15 @@ class _Solver:
         self._cadical.set_phases(literals)
 
 
-def is_satisfiable(formula: Formula, budget: Budget) -> bool:
-    formula = without_parities(formula)
-    return bool(_Solver(formula.clauses, formula.variables, budget).solve([], 1 << 62))
+def find_model(formula: Formula, budget: Budget, prefer: Sequence[int] = ()) -> set[int] | None:
+    """The true literals of a model, if there is one. Decisions follow `prefer`."""
+    plain = without_parities(formula)
+    solver = _Solver(plain.clauses, plain.variables, budget)
+    if prefer:
+        solver.prefer(list(prefer))
+    if not solver.solve([], 1 << 62):
+        return None
+    return {literal for literal in solver.model() if abs(literal) <= formula.variables}
 
 
 def implied_clauses(
