@@ -1,0 +1,1 @@
+"""The CDP engine: the paper's algorithms in plain Python, and the fast native search."""

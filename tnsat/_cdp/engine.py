@@ -1,0 +1,183 @@
+"""The engines `cdp`, `cdp-2sat` and `cdp-3sat`: from a formula to a result that can be trusted."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import Counter
+from collections.abc import Collection, Generator
+from fractions import Fraction
+
+from tnsat._budget import Budget, format_size
+from tnsat._cdp.run import Run
+from tnsat._cdp.values import exact_value, rounded_value
+from tnsat._cyclotomic import simplest
+from tnsat._errors import InputError, LimitError
+from tnsat._formula import Formula
+from tnsat._native import cdp
+from tnsat._result import Result
+from tnsat._widefloat import Number, WideFloat
+
+ENGINES = {
+    "cdp": cdp.Engine.PLAIN,
+    "cdp-2sat": cdp.Engine.TWO_SAT,
+    "cdp-3sat": cdp.Engine.THREE_SAT,
+}
+TECHNIQUES = (
+    "gauss",
+    "equivalences",
+    "probing",
+    "vivification",
+    "elimination",
+    "absorption",
+    "folding",
+    "components",
+    "cache",
+    "learning",
+    "backjumping",
+    "decomposition",
+    "dominance",
+    "exclusion",
+)
+_ROUNDINGS = {"bound": cdp.Arithmetic.BOUNDED, "estimate": cdp.Arithmetic.ESTIMATED}
+_TOLERANCE = 1e-11
+# Rounding errors add up even without cancellation, so a huge formula is allowed more.
+_TOLERANCE_PER_VARIABLE = 4e-15
+
+
+class Search:
+    """A count that can be paused. After an exception it cannot go on.
+
+    With `rounding="estimate"` the error of a float is estimated, where a rigorous bound would be
+    far too large. `without` names techniques to switch off.
+    """
+
+    def __init__(
+        self,
+        formula: Formula,
+        budget: Budget,
+        *,
+        engine: str = "cdp",
+        exact: bool = False,
+        rounding: str = "bound",
+        without: Collection[str] = (),
+    ) -> None:
+        if engine not in ENGINES:
+            raise InputError(f"{engine!r} is no search engine: use one of {', '.join(ENGINES)}")
+        self._formula = formula
+        self._budget = budget
+        self._engine = engine
+        self._options = cdp.Options()
+        self._options.engine = ENGINES[engine]
+        self._options.memory = min(budget.memory, 2**62)
+        for technique in without:
+            setattr(self._options, technique, False)
+        self._cost: Counter[str] = Counter()
+        self._run: Run | None = None
+        self._pause_at = 0.0
+        self._result: Result | None = None
+        self._steps = self._count(exact or formula.is_integral, _ROUNDINGS[rounding])
+
+    @property
+    def done(self) -> float:
+        """An estimate of the share of the search that is done."""
+        if self._result:
+            return 1.0
+        return self._run.job.done if self._run else 0.0
+
+    def advance(self, seconds: float) -> Result | None:
+        """Work for about `seconds`. Returns None if that was not enough."""
+        self._pause_at = time.monotonic() + seconds
+        try:
+            if self._result is None:
+                next(self._steps)
+        except StopIteration as stop:
+            self._result = stop.value
+        except MemoryError:
+            limit = format_size(self._budget.memory)
+            raise LimitError(f"the search needs more memory than {limit}") from None
+        return self._result
+
+    def _count(self, exact: bool, rounded: cdp.Arithmetic) -> Generator[None, None, Result]:
+        formula = self._formula
+        value: Number
+        error = WideFloat(0.0)
+        if exact:
+            number, denominator = yield from self._pass(formula, cdp.Arithmetic.EXACT)
+            value = exact_value(number) * formula.factor
+            value = simplest(value if denominator == 1 else value * Fraction(1, denominator))
+        else:
+            near, error = yield from self._rounded(rounded)
+            value = near.narrowed()
+        satisfiable = bool(value) or (yield from self._is_satisfiable())
+        narrow_error = error.narrowed()
+        return Result(
+            value=value,
+            exact=exact,
+            engine=self._engine,
+            error=narrow_error if isinstance(narrow_error, WideFloat) else narrow_error.real,
+            seconds=self._budget.elapsed,
+            satisfiable=satisfiable,
+            cost={name: count for name, count in self._cost.items() if count or name == "branches"},
+        )
+
+    def _rounded(
+        self, arithmetic: cdp.Arithmetic
+    ) -> Generator[None, None, tuple[WideFloat, WideFloat]]:
+        """The value and its error, from a second, exact pass if floats leave too few digits."""
+        formula = self._formula
+        factor, is_complex = formula.factor, formula.is_complex
+        number, _ = yield from self._pass(formula, arithmetic)
+        value, error = rounded_value(number, factor, 1, is_complex)
+        tolerance = max(_TOLERANCE, _TOLERANCE_PER_VARIABLE * formula.variables)
+        # A zero under a bound is certain, but an estimate has nothing to measure a zero against.
+        if error <= abs(value) * tolerance and (value or arithmetic is cdp.Arithmetic.BOUNDED):
+            return value, error
+        number, denominator = yield from self._pass(formula, cdp.Arithmetic.EXACT)
+        return rounded_value(number, factor, denominator, is_complex)
+
+    def _is_satisfiable(self) -> Generator[None, None, bool]:
+        """For a formula of value zero. Projected onto nothing, it counts 1 if it has a model."""
+        formula = self._formula
+        if formula.factor and formula.weights.are_positive:
+            return False
+        bare = Formula(formula.clauses, formula.variables, xors=formula.xors, shown=())
+        self._options.engine = cdp.Engine.PLAIN
+        number, _ = yield from self._pass(bare, cdp.Arithmetic.EXACT)
+        return bool(exact_value(number))
+
+    def _pass(
+        self, formula: Formula, arithmetic: cdp.Arithmetic
+    ) -> Generator[None, None, tuple[cdp.Number, int]]:
+        self._run = run = Run(formula, self._budget, self._options, arithmetic)
+        while (number := run.advance(self._pause_at - time.monotonic())) is None:
+            yield
+        self._cost.update(run.job.statistics())
+        return number, run.denominator
+
+
+def search(
+    formula: Formula,
+    budget: Budget,
+    *,
+    engine: str = "cdp",
+    exact: bool = False,
+    rounding: str = "bound",
+    without: Collection[str] = (),
+) -> Result:
+    """Count without pausing; the options are those of `Search`."""
+    job = Search(formula, budget, engine=engine, exact=exact, rounding=rounding, without=without)
+    result = job.advance(math.inf)
+    assert result is not None
+    return result
+
+
+def suits_reduction(formula: Formula) -> bool:
+    """Whether the clauses are so few and wide that `cdp-2sat` should beat the other engines."""
+    clauses = formula.clauses
+    if formula.shown is not None or formula.xors or not 0 < len(clauses) <= 16384:
+        return False
+    if len(clauses.values) < 3.5 * len(clauses):
+        return False
+    bare = Formula(clauses, formula.variables) if formula.weights else formula
+    return cdp.load(bare, None, {}, cdp.Arithmetic.EXACT, False, lambda: None).favours_exclusion()

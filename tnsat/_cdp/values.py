@@ -1,0 +1,75 @@
+"""Numbers on their way into the native search and out of it."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from math import lcm, prod
+
+from tnsat._cyclotomic import Cyclotomic, Exact, simplest
+from tnsat._formula import Formula
+from tnsat._native.cdp import Arithmetic, Number
+from tnsat._widefloat import WideFloat
+
+# Covers the few roundings that turn a native value and the formula's factor into the result.
+_LAST_ROUNDINGS = 2.0**-50
+
+
+def _exact(value: Exact) -> Number:
+    parts = value.coefficients if isinstance(value, Cyclotomic) else (value, 0, 0, 0)
+    return Number.of_exact([f"{int(part):x}" for part in parts])
+
+
+def _rounded(value: Exact, arithmetic: Arithmetic) -> Number:
+    if isinstance(value, int):
+        return _exact(value)
+    parts = Fraction(value.real), Fraction(value.imag)
+    exponent = max(WideFloat.of(part).exponent for part in parts if part)
+    halves: list[float] = []
+    for part in parts:
+        scaled = part / Fraction(2) ** exponent
+        halves += float(scaled), float(scaled - Fraction(float(scaled)))
+    return Number.of_rounded(halves, exponent, arithmetic)
+
+
+def large_weights(
+    formula: Formula, arithmetic: Arithmetic
+) -> tuple[dict[int, tuple[Number, Number]], int]:
+    """The weights that do not fit in words, by variable, and what they were multiplied by in all."""
+    variables = set(map(abs, formula.weights.large))
+    if formula.shown is not None:
+        variables &= formula.shown
+    known: dict[tuple[Exact, Exact], tuple[Number, Number]] = {}
+    pairs, scales = {}, []
+    for variable in variables:
+        pair = low, high = formula.weight(-variable), formula.weight(variable)
+        if arithmetic is Arithmetic.EXACT:
+            scales.append(scale := lcm(low.denominator, high.denominator))
+            if pair not in known:
+                known[pair] = _exact(low * scale), _exact(high * scale)
+        elif pair not in known:
+            known[pair] = _rounded(low, arithmetic), _rounded(high, arithmetic)
+        pairs[variable] = known[pair]
+    while len(scales) > 2:
+        scales = [prod(scales[i : i + 2]) for i in range(0, len(scales), 2)]
+    return pairs, prod(scales)
+
+
+def exact_value(number: Number) -> Exact:
+    return simplest(Cyclotomic(*(int(part, 16) for part in number.exact())))
+
+
+def rounded_value(
+    number: Number, factor: Exact, denominator: int, is_complex: bool
+) -> tuple[WideFloat, WideFloat]:
+    """`number · factor / denominator`, and its error."""
+    if number.is_exact:
+        value, error = WideFloat.of(exact_value(number)), WideFloat(0.0)
+    else:
+        real, imag, bound, exponent = number.rounded()
+        value = WideFloat(complex(real, imag) if is_complex else real, exponent)
+        error = WideFloat(bound, exponent)
+    if is_complex:
+        value = WideFloat(complex(value.mantissa), value.exponent)
+    scale = WideFloat.of(factor) / denominator
+    value *= scale
+    return value, error * abs(scale) * (1 + _LAST_ROUNDINGS) + abs(value) * _LAST_ROUNDINGS

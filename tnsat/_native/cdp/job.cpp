@@ -1,0 +1,102 @@
+#include "job.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "exclusion.hpp"
+#include "search.hpp"
+#include "simplify.hpp"
+
+namespace cdp {
+namespace {
+
+// (l1 ∨ … ∨ lk) becomes a new y of weight -1 and the clauses (¬y ∨ ¬lj). The two terms cancel only
+// if they are counted, so a clause with a hidden variable stays.
+void reduce_to_two_sat(Problem& problem) {
+  for (const Clauses old = std::exchange(problem.clauses, {}); Clause clause : old) {
+    if (clause.size() < 3 ||
+        std::ranges::any_of(clause, [&](Lit lit) { return problem.hidden[var_of(lit)]; })) {
+      problem.clauses.add(clause);
+      continue;
+    }
+    const Var fresh = problem.add_variable(false, 1, -1);
+    for (Lit lit : clause) problem.clauses.add({lit ^ 1, negative(fresh)});
+  }
+}
+
+bool is_sparse(const Problem& problem) {
+  size_t long_clauses = 0;
+  for (Clause clause : problem.clauses) long_clauses += clause.size() > 2;
+  return 3 * long_clauses <= 2 * size_t{problem.variables()};
+}
+
+Decomposition quick_decomposition(const Problem& problem) {
+  return by_minimum_degree(problem.variables(), primal_graph(problem));
+}
+
+bool beats_search(Exclusion& exclusion, const Problem& problem) {
+  const double cost = std::log2(exclusion.estimate());
+  return cost < 14 || (cost < 60 && cost < quick_decomposition(problem).cost() + 2);
+}
+
+}  // namespace
+
+bool favours_exclusion(const Problem& problem) {
+  if (!problem.clauses.size() || !Exclusion::fits(problem)) return false;
+  Exclusion exclusion(problem);
+  return beats_search(exclusion, problem);
+}
+
+Job::Job(Problem problem, const Options& options)
+    : problem_(std::move(problem)), options_(options) {
+  simplify(problem_, options_);
+  if (options_.engine == Engine::kThreeSat && is_sparse(problem_))
+    options_.engine = Engine::kTwoSat;
+  if (!problem_.variables()) return;
+  if (options_.engine == Engine::kTwoSat) {
+    if (try_exclusion()) return;
+    reduce_to_two_sat(problem_);
+  }
+  const bool guided = options_.decomposition && options_.engine != Engine::kThreeSat;
+  follow(guided ? quick_decomposition(problem_) : single_bag(problem_.variables()));
+  if (!guided) cost_.reset();
+}
+
+bool Job::try_exclusion() {
+  if (!options_.exclusion || !Exclusion::fits(problem_)) return false;
+  auto exclusion = std::make_unique<Exclusion>(problem_);
+  if (beats_search(*exclusion, problem_)) counter_ = std::move(exclusion);
+  return bool(counter_);
+}
+
+void Job::follow(const Decomposition& decomposition) {
+  earlier_ = statistics();
+  counter_.reset();
+  cost_ = decomposition.cost();
+  // Parts that algorithm 4 hands over are many and small, and have been simplified once already.
+  Options inner = options_;
+  inner.engine = Engine::kTwoSat;
+  inner.memory /= 8;
+  inner.equivalences = inner.probing = inner.vivification = inner.elimination = false;
+  counter_ = std::make_unique<Search>(
+      problem_, rank(problem_.variables(), decomposition), options_,
+      [inner](Problem part) { return std::make_unique<Job>(std::move(part), inner); });
+}
+
+std::optional<Number> Job::advance() {
+  if (counter_) {
+    const std::optional<Number> value = counter_->advance();
+    if (!value) return std::nullopt;
+    problem_.factor *= *value;
+    earlier_ = statistics();
+    counter_.reset();
+    cost_.reset();
+  }
+  return problem_.factor.take();
+}
+
+Statistics Job::statistics() const {
+  return counter_ ? earlier_ + counter_->statistics() : earlier_;
+}
+
+}  // namespace cdp
