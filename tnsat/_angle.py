@@ -37,7 +37,7 @@ class Angle:
     @staticmethod
     def of(radians: float, multiple: Rational = 0) -> Angle:
         """`radians + multiple·π`. The double that kπ/2^j rounds to, for k up to 64, is kπ/2^j."""
-        if not abs(radians) <= MAX_RADIANS or abs(multiple) > MAX_RADIANS:
+        if not abs(radians) <= MAX_RADIANS or not -MAX_RADIANS <= multiple <= MAX_RADIANS:
             raise ValueError(f"an angle must be a finite number of at most {MAX_RADIANS:g}")
         angle = PI * multiple if multiple else ZERO
         if not radians:

@@ -1,0 +1,236 @@
+"""The entry points for amplitudes: they check the options and hand the circuit to an engine."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from tnsat._auto.amplitude_bras import common_bra, expanded, output_bits
+from tnsat._budget import Budget, Progress
+from tnsat._circuit import Circuit
+from tnsat._cyclotomic import Cyclotomic, Exact
+from tnsat._errors import InputError
+from tnsat._formats.read import parse
+from tnsat._formats.source import Path, read_text
+from tnsat._result import Result
+from tnsat._widefloat import WideFloat
+from tnsat._zh.from_circuit import circuit_sum, product_state
+
+if TYPE_CHECKING:
+    from tnsat._tensor.contraction import Contraction
+
+_ENGINES = ("auto", "tensor", "cdp", "cdp-2sat", "cdp-3sat")
+PRECISIONS = ("double", "single")
+
+
+def as_circuit(source: Any, *, format: str | None = None) -> Circuit:
+    """A `Circuit` from a path, or from a circuit of Qiskit or quimb."""
+    if isinstance(source, Circuit):
+        return source
+    if isinstance(source, str) and "\n" in source.strip():
+        raise InputError("a string is taken as a path: write the circuit's text to a file first")
+    if isinstance(source, str | os.PathLike):
+        text, name = read_text(source)
+        found = parse(text, name, format=format)
+        if not isinstance(found, Circuit):
+            raise InputError("is a formula, not a circuit: ask for its count", name)
+        return found
+    from tnsat.interop._circuits import foreign_circuit
+
+    circuit = foreign_circuit(source)
+    if circuit is None:
+        kind = type(source).__name__
+        raise InputError(f"a circuit is a path, or one of tnsat, Qiskit or quimb, not a {kind}")
+    return circuit
+
+
+def amplitude(
+    source: Any,
+    *,
+    bra: str = "+",
+    ket: str = "+",
+    engine: str = "auto",
+    exact: bool = False,
+    precision: str = "double",
+    format: str | None = None,
+    threads: int | None = None,
+    memory: int | str | None = None,
+    timeout: float | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+    cluster: Any = None,
+    checkpoint: Path | None = None,
+    plan: Path | None = None,
+    optimizer: Any = None,
+) -> Result:
+    """⟨bra|U|ket⟩, global phase included, for a path, a `Circuit`, or a Qiskit or quimb circuit.
+
+    A state has one of `01+-` for each qubit, qubit 0 first, or a single one for all. The value is
+    a `complex`, or a `WideFloat` below that type's range, with an estimate of its `error`. With
+    `exact`, a Clifford+T circuit gives a `Cyclotomic`. `precision="single"` contracts in complex64.
+
+    `cluster`, `checkpoint`, `plan` and `optimizer` belong to the tensor engine.
+    Raises `InputError` for bad input, and `LimitError` past `timeout` seconds or `memory`.
+
+    >>> bell = Circuit(2).h(0).cx(0, 1)
+    >>> f"{amplitude(bell, bra='11', ket='0').value:.4f}"
+    '0.7071+0.0000j'
+    >>> amplitude(bell, bra="01", ket="0", exact=True).value == 0
+    True
+    """
+    budget = Budget.of(threads, memory, timeout, seed, progress)
+    return circuit_amplitude(
+        as_circuit(source, format=format),
+        bra,
+        ket,
+        budget,
+        engine=engine,
+        exact=exact,
+        precision=precision,
+        cluster=cluster,
+        checkpoint=checkpoint,
+        plan=plan,
+        optimizer=optimizer,
+    )
+
+
+def amplitudes(
+    source: Any,
+    bras: str | Iterable[str],
+    *,
+    ket: str = "+",
+    engine: str = "auto",
+    exact: bool = False,
+    precision: str = "double",
+    format: str | None = None,
+    threads: int | None = None,
+    memory: int | str | None = None,
+    timeout: float | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> list[Result]:
+    """The `amplitude` for each bra, in order, from one plan and with their common work shared.
+
+    A `*` in a bra leaves that qubit open: it stands for 0 and then 1, the first changing slowest.
+
+    >>> [round(abs(r.value) ** 2, 9) for r in amplitudes(Circuit(2).h(0).cx(0, 1), "**", ket="0")]
+    [0.5, 0.0, 0.0, 0.5]
+    """
+    budget = Budget.of(threads, memory, timeout, seed, progress)
+    circuit = as_circuit(source, format=format)
+    if not isinstance(bras, Iterable):
+        raise InputError(f"the bras are a list of strings, not {bras!r}")
+    full = expanded([bras] if isinstance(bras, str) else bras, circuit.qubits)
+    return circuit_amplitudes(
+        circuit, full, ket, budget, engine=engine, exact=exact, precision=precision
+    )
+
+
+def amplitude_contraction(
+    circuit: Circuit,
+    bra: str,
+    ket: str,
+    budget: Budget,
+    *,
+    exact: bool = False,
+    single: bool = False,
+    **options: Any,
+) -> Contraction:
+    """The cheapest of the contractions that give the amplitude. `options` go to `Contraction`."""
+    bra, ket = product_state(bra, circuit.qubits, "bra"), product_state(ket, circuit.qubits, "ket")
+    return _contraction(circuit, bra, ket, budget, exact, single=single, **options)
+
+
+def _contraction(
+    circuit: Circuit, bra: str, ket: str, budget: Budget, exact: bool, **options: Any
+) -> Contraction:
+    from tnsat._auto.amplitude_candidates import best_contraction
+
+    plain = circuit_sum(circuit, bra, ket, rounded=not exact, budget=budget)
+    return best_contraction(plain, budget, exact=exact, **options)
+
+
+def _check_options(engine: str, exact: bool, precision: str, **tensor_options: Any) -> None:
+    if engine not in _ENGINES:
+        raise InputError(f"engine must be one of {', '.join(_ENGINES)}, not {engine!r}")
+    if precision not in PRECISIONS:
+        raise InputError(f"precision must be double or single, not {precision!r}")
+    given = [name for name, value in tensor_options.items() if value is not None]
+    if precision == "single":
+        if exact:
+            raise InputError("--exact and --precision single rule each other out")
+        given.append("precision single")
+    if given and engine.startswith("cdp"):
+        raise InputError(f"--{given[0]} is for the tensor engine, not for --engine {engine}")
+
+
+def circuit_amplitude(
+    circuit: Circuit,
+    bra: str,
+    ket: str,
+    budget: Budget,
+    *,
+    engine: str = "auto",
+    exact: bool = False,
+    precision: str = "double",
+    cluster: Any = None,
+    checkpoint: Path | None = None,
+    **planning: Any,
+) -> Result:
+    """`amplitude`, for a circuit that has been read and a clock that is running."""
+    _check_options(engine, exact, precision, cluster=cluster, checkpoint=checkpoint, **planning)
+    bra, ket = product_state(bra, circuit.qubits, "bra"), product_state(ket, circuit.qubits, "ket")
+    if engine.startswith("cdp"):
+        from tnsat._auto.amplitude_search import searched
+
+        path_sum = circuit_sum(circuit, bra, ket, budget=budget)
+        return _finished(searched(path_sum, budget, engine, exact), exact, budget)
+    options = {"single": precision == "single", "repeatable": checkpoint is not None, **planning}
+    contraction = _contraction(circuit, bra, ket, budget, exact, **options)
+    if cluster is None and checkpoint is None:
+        return _finished(contraction.run(), exact, budget)
+    from tnsat._cluster.spread import Spread
+
+    spread = Spread(cluster=cluster, checkpoint=checkpoint)
+    return _finished(contraction.run(spread=spread), exact, budget)
+
+
+def circuit_amplitudes(
+    circuit: Circuit,
+    bras: list[str],
+    ket: str,
+    budget: Budget,
+    *,
+    engine: str = "auto",
+    exact: bool = False,
+    precision: str = "double",
+) -> list[Result]:
+    """`amplitudes`, for bras that have a letter for each qubit."""
+    _check_options(engine, exact, precision)
+    ket, distinct = product_state(ket, circuit.qubits, "ket"), list(dict.fromkeys(bras))
+    if len(distinct) <= 1 or engine.startswith("cdp"):
+        options: dict[str, Any] = {"engine": engine, "exact": exact, "precision": precision}
+        results = [circuit_amplitude(circuit, bra, ket, budget, **options) for bra in distinct]
+    else:
+        common, single = common_bra(distinct), precision == "single"
+        contraction = _contraction(circuit, common, ket, budget, exact, single=single, fixed=True)
+        found = contraction.at([output_bits(bra, common) for bra in distinct])
+        results = [_finished(result, exact, budget) for result in found]
+    by_bra = dict(zip(distinct, results, strict=True))
+    return [by_bra[bra] for bra in bras]
+
+
+def _finished(result: Result, exact: bool, budget: Budget) -> Result:
+    """The value in one type, whichever way it was found."""
+    result = replace(result, satisfiable=None, seconds=budget.elapsed)
+    if exact:
+        assert isinstance(result.value, Exact)
+        return replace(result, value=Cyclotomic() + result.value)
+    wide = WideFloat.of(result.value)
+    value = WideFloat(complex(wide.mantissa), wide.exponent)
+    error = max(WideFloat.of(result.error), abs(value) * 2.0**-52)
+    narrow = error.narrowed()
+    doubt = narrow if isinstance(narrow, WideFloat) else narrow.real
+    return replace(result, value=value.narrowed(), exact=False, error=doubt)
