@@ -13,6 +13,7 @@ from fractions import Fraction
 from tnsat._cyclotomic import Cyclotomic, Exact, simplest
 from tnsat._errors import InputError
 from tnsat._formats.numbers import number_text, parse_number, split_complex
+from tnsat._formats.source import tidied
 from tnsat._result import Result
 from tnsat._widefloat import WideFloat
 
@@ -103,7 +104,7 @@ def read_answer(output: str, *, weighted: bool = False) -> Claim | None:
 
     Cachet prints two numbers, and `weighted` says which of them is wanted.
     """
-    output = output.replace("\r\n", "\n").strip()
+    output = tidied(output).strip()
     try:
         for form, is_float in (_WEIGHTED_CACHET, *_FORMS) if weighted else _FORMS:
             if found := re.findall(rf"(?m)^{form}$", output):

@@ -66,7 +66,7 @@ def run_command(
 ) -> Run:
     """Run to the end or to a limit. However this returns or raises, the process group is gone.
 
-    `memory` bounds the resident memory of the whole group, on Linux. `environment` is added to ours.
+    `memory` bounds the whole group's resident memory, on Linux. `environment` is added to ours.
     """
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
         started = time.monotonic()

@@ -1,4 +1,4 @@
-"""The `tnsat` command: finds the subcommand, runs it, and turns each failure into an exit status."""
+"""The `tnsat` command: runs a subcommand, and turns each failure into an exit status."""
 
 from __future__ import annotations
 
@@ -84,6 +84,9 @@ def _run(words: list[str]) -> int:
     parser = _parser(f"tnsat {name}", f"{COMMANDS[name][0].upper()}{COMMANDS[name][1:]}.")
     command.add_arguments(parser)
     args = parser.parse_args(_attach_signed_values(words[1:]))
+    for state in ("bra", "ket"):
+        if getattr(args, state, None) == []:  # what argparse before 3.13 leaves of `--ket=--`
+            setattr(args, state, "--")
     quiet = getattr(args, "quiet", False)
     args.progress = None if quiet else ProgressBar.if_terminal()
     with warnings.catch_warnings():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from dataclasses import replace
 
 from tnsat._budget import Budget
 from tnsat._errors import InputError
@@ -33,10 +34,15 @@ def parse_cnf(
 
 
 def parse_dialect(
-    text: str, name: str, *, dialect: str | None = None, budget: Budget | None = None
+    text: str,
+    name: str,
+    *,
+    dialect: str | None = None,
+    budget: Budget | None = None,
+    quiet: bool = False,
 ) -> tuple[Formula, str]:
     """The formula, and the dialect in which to write it back."""
-    header = find_header(text, name)
+    header = replace(find_header(text, name), quiet=quiet)
     # The oldest MaxSAT files have no top weight, and begin each clause with its cost.
     if (
         header.kind == "wcnf"

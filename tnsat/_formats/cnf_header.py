@@ -20,6 +20,7 @@ class Header:
     kind: str
     variables: int
     clauses: int
+    quiet: bool = False
 
     @property
     def is_weighted(self) -> bool:
@@ -29,7 +30,8 @@ class Header:
         return InputError(cause, self.file, line)
 
     def note(self, cause: str, line: int) -> None:
-        warnings.warn(locate(cause, self.file, line), InputWarning, stacklevel=2)
+        if not self.quiet:
+            warnings.warn(locate(cause, self.file, line), InputWarning, stacklevel=2)
 
     def too_high(self, literal: str, line: int) -> InputError:
         declared = f"the {self.variables:,} variables that line {self.line} declares"

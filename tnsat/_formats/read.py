@@ -34,9 +34,7 @@ def parse(
     text: str, name: str, *, format: str | None = None, budget: Budget | None = None
 ) -> Formula | Circuit:
     """As `read`, for text that `read_text` gave."""
-    if format is not None and format not in FORMATS:
-        raise InputError(f"{format!r} is no format: choose from {', '.join(FORMATS)}")
-    kind = format or _detect(text, name)
+    kind = kind_of(text, name, format)
     if kind == "qasm":
         from tnsat._formats.qasm import parse_qasm
 
@@ -50,8 +48,16 @@ def parse(
     return parse_cnf(text, name, dialect=format, budget=budget)
 
 
+def kind_of(text: str, name: str, format: str | None = None) -> str:
+    """cnf, qasm or qsim: from `format`, or else from the first line that tells."""
+    if format is None:
+        return _detect(text, name)
+    if format not in FORMATS:
+        raise InputError(f"{format!r} is no format: choose from {', '.join(FORMATS)}")
+    return "cnf" if format in CNF_FORMATS else format
+
+
 def _detect(text: str, name: str) -> str:
-    """cnf, qasm or qsim, from the first line that tells."""
     for match in re.finditer(r"(?m)^[^\S\n]*(\S.{0,200})", text):
         line = match[1]
         if re.match(r"(?i)p\s+\w*cnf\b", line):

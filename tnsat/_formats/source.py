@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import re
 import sys
 from typing import IO, Any
 
@@ -15,6 +16,7 @@ MAX_BYTES = 1 << 30
 Path = str | os.PathLike[str]
 
 _CHUNK = 1 << 22
+_STRAY_ZEROS = 8  # so many zero bytes may have slipped into comments
 _COMPRESSORS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\0": "lzma", b"\x5d\0\0": "lzma"}
 _ARCHIVES = {b"PK\3\4": "zip", b"\x28\xb5\x2f\xfd": "zstd", b"7z\xbc\xaf": "7z", b"Rar!": "rar"}
 # The mark of little-endian UTF-32 begins with that of UTF-16, so it comes first.
@@ -50,7 +52,12 @@ def read_text(path: Path) -> tuple[str, str]:
     # Twice, because a web server may compress a file that was compressed already.
     for _ in range(2):
         data = _decompressed(data, name)
-    return _tidied(_decoded(data, name)), name
+    return tidied(_decoded(data, name)), name
+
+
+def is_compressed(path: Path) -> bool:
+    with open(path, "rb") as file:
+        return file.read(8).startswith(tuple(_COMPRESSORS))
 
 
 def _too_long(name: str) -> InputError:
@@ -95,7 +102,7 @@ def _encoding(data: bytearray) -> str | None:
 
 def _decoded(data: bytearray, name: str) -> str:
     kind = next((kind for mark, kind in _ARCHIVES.items() if data.startswith(mark)), None)
-    if kind or data[257:263] in (b"ustar\0", b"ustar ") and 0 in data[:257]:
+    if kind or (data[257:262] == b"ustar" and 0 in data[:257]):
         raise InputError(f"is a {kind or 'tar'} archive: unpack it first", name)
     encoding = _encoding(data)
     try:
@@ -105,12 +112,15 @@ def _decoded(data: bytearray, name: str) -> str:
             raise InputError(f"is not valid {encoding.upper()}: {error.reason}", name) from None
         # Only comments and names hold other than ASCII, so the code page does not matter.
         text = data.removeprefix(b"\xef\xbb\xbf").decode("latin-1")
-    if "\0" in text:
+    if "\0" in text and text.count("\0") > _STRAY_ZEROS:
         raise InputError("is binary data, not text", name, text.count("\n", 0, text.find("\0")) + 1)
     return text
 
 
-def _tidied(text: str) -> str:
+def tidied(text: str) -> str:
+    """With plain line ends, spaces and minus signs, and without a terminal's colour codes."""
+    if "\x1b" in text:
+        text = re.sub(r"\x1b\[[0-9;]*[mK]", "", text)
     if not text.isascii():
         for lookalike, plain in _LOOKALIKES.items():
             text = text.replace(lookalike, plain)
