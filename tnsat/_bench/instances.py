@@ -5,20 +5,17 @@ from __future__ import annotations
 import hashlib
 import os
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from tnsat._bench.families import instance_lines, settings
-from tnsat._bench.records import printable
-from tnsat._errors import InputError, InputWarning
+from tnsat._check.records import printable
+from tnsat._errors import InputError
 from tnsat._formats.read import read
 from tnsat._formats.write_cnf import problem_type
 from tnsat._formula import Formula
-
-_INSTANCE_NAME = re.compile(r"(?i)\.(w?p?cnf|pwcnf|xcnf|dimacs|qasm3?|qsim)(\.(gz|bz2|xz))?$")
 
 
 @dataclass(frozen=True)
@@ -43,28 +40,6 @@ class Instance:
         if isinstance(content, Formula):
             return Instance(printable(name), path, digest, content.variables, problem_type(content))
         return Instance(printable(name), path, digest, content.qubits, "circuit")
-
-
-def find_files(paths: Iterable[str]) -> list[Path]:
-    """Each named file, and the instances at any depth in each named folder; none twice."""
-    found: dict[Path, Path] = {}
-    for path in map(Path, paths):
-        if path.is_dir():
-            inside = sorted(p for p in path.rglob("*") if p.is_file())
-            inside = [p for p in inside if not p.name.startswith(".")]
-            files = [p for p in inside if _INSTANCE_NAME.search(p.name)]
-            if not files:
-                raise InputError("holds no .cnf, .dimacs, .qasm or .qsim file", str(path))
-            if passed := len(inside) - len(files):
-                note = f"{path}: passed over {passed} of {len(inside)} files, for their suffixes"
-                warnings.warn(note, InputWarning, stacklevel=2)
-        elif path.is_file():
-            files = [path]
-        else:
-            raise InputError("is neither a file nor a folder", str(path))
-        for file in files:
-            found.setdefault(file.resolve(), file)
-    return list(found.values())
 
 
 def name_beside(path: Path, results: Path) -> str:

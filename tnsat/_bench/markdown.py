@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
+from tnsat._check.records import printable
+
 
 def plain(value: object) -> str:
     """Names come from users, so whatever Markdown or a terminal would act on is escaped."""
-    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(value))
+    text = printable(str(value))
     return re.sub(r"[\\`*\[\]|<&$~]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
 
 

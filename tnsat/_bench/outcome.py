@@ -6,9 +6,9 @@ import json
 from typing import NamedTuple
 
 from tnsat._bench.instances import Instance
-from tnsat._bench.records import printable
 from tnsat._check.answers import MAX_EXPONENT, Claim, declines, read_answer
 from tnsat._check.process import Run
+from tnsat._check.records import printable
 from tnsat._formats.numbers import bound_text, parse_number, significant_text
 from tnsat._widefloat import Number, WideFloat
 

@@ -55,11 +55,6 @@ class Record:
 _COLUMNS = ["format", *(field.name for field in fields(Record))]
 
 
-def printable(text: str) -> str:
-    """Text with its control characters escaped, so that a record is one line."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-
-
 def _line(cells: Iterable[object]) -> bytes:
     """A leading apostrophe keeps a spreadsheet from running text, or rounding a long count."""
     guarded = [

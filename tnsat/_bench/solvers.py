@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from tnsat._bench.instances import Instance
-from tnsat._bench.records import printable
 from tnsat._check.process import command_words
+from tnsat._check.records import printable
 from tnsat._errors import InputError
 
 

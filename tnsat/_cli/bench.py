@@ -10,7 +10,7 @@ from pathlib import Path
 
 from tnsat._bench import report
 from tnsat._bench.families import FAMILIES
-from tnsat._bench.instances import Instance, find_files, name_beside, parse_sizes, sweep_files
+from tnsat._bench.instances import Instance, name_beside, parse_sizes, sweep_files
 from tnsat._bench.records import Record, read_records
 from tnsat._bench.runner import Job, run_jobs
 from tnsat._bench.shape import Surveyed, survey_lines
@@ -21,6 +21,7 @@ from tnsat._cli.generate import add_family_options, family_options
 from tnsat._cli.output import print_json, print_lines
 from tnsat._draw.charts import check_chart, save_chart
 from tnsat._errors import InputError, InputWarning
+from tnsat._formats.folders import find_files
 from tnsat._formats.read import as_formula
 
 _TIMEOUT = 60.0
