@@ -66,6 +66,8 @@ def test_gates_that_need_no_definition(gate):
         ("qubit a; qubit[2] b; cx a, b;", Circuit(3).cx(0, 1).cx(0, 2)),
         ("qreg q [ 2 ];;\n h\n q [ 1 ] /* ; } */ ; // x q;", Circuit(2).h(1)),
         ("qreg q[1]; gate h a { h a; t a; } h q;", Circuit(1).h(0).t(0)),
+        ("qreg q[1]; x q; gate x a { z a; } x q; x q;", Circuit(1).x(0).z(0).z(0)),
+        ("qreg q[1]; gate f(pi) a { p(pi) a; } f(1) q;", Circuit(1).p(1, 0)),
         ("qreg q[1]; gate f a { x a; } gate x a { z a; } f q; x q;", Circuit(1).x(0).z(0)),
         ("qreg q[1]; gate f() a { barrier a; } f() q; barrier q; barrier;", Circuit(1)),
         ("qubit[4] q; h q[-1]; x q[1:2]; z q[{3, 0}];", Circuit(4).h(3).x(1).x(2).z(3).z(0)),
@@ -94,6 +96,9 @@ def test_statements(text, expected):
     ("text", "expected"),
     [
         ("-2^2", -4),
+        ("-3*pi/4", -3 * math.pi / 4),
+        ("pi*-0.35", -0.35 * math.pi),
+        ("-2.*pi*0.5/3", -math.pi / 3),
         ("2^-1", 0.5),
         ("2^3^0", 2),
         ("1-2-3", -4),
@@ -193,6 +198,7 @@ DEEP = "gate g0 a { } " + " ".join(f"gate g{k + 1} a {{ g{k} a; }}" for k in ran
     ("text", "cause"),
     [
         ("measure q[0] -> c[0]; h q;", "q.0., which was measured on line 5"),
+        ("h q; measure q[0] -> c[0]; h q;", "was measured"),
         ("h q[1]; reset q;", "q.1. is reset after a gate"),
         ("if (c == 1) x q[0];", "not a unitary"),
         ("if (c == 1) { x q[0]; }", "not a unitary"),

@@ -214,8 +214,9 @@ def circuit_amplitudes(
         options: dict[str, Any] = {"engine": engine, "exact": exact, "precision": precision}
         results = [circuit_amplitude(circuit, bra, ket, budget, **options) for bra in distinct]
     else:
-        common, single = common_bra(distinct), precision == "single"
-        contraction = _contraction(circuit, common, ket, budget, exact, single=single, fixed=True)
+        common = common_bra(distinct)
+        options = {"single": precision == "single", "fixed": True, "runs": len(distinct)}
+        contraction = _contraction(circuit, common, ket, budget, exact, **options)
         found = contraction.at([output_bits(bra, common) for bra in distinct])
         results = [_finished(result, exact, budget) for result in found]
     by_bra = dict(zip(distinct, results, strict=True))

@@ -37,10 +37,12 @@ def _jittered(diagram: Diagram, rng: random.Random) -> Diagram:
 
 
 def searched(path_sum: PathSum, budget: Budget, engine: str, exact: bool) -> Result:
-    """The search bounds its own rounding. That of the gates' entries is added here."""
+    """The search estimates its own rounding. That of the gates' entries is added here."""
     check_exact(path_sum, exact)
     diagram = to_diagram(path_sum)
-    result = search(diagram_to_two_sat(diagram), budget, engine=engine, exact=exact)
+    result = search(
+        diagram_to_two_sat(diagram), budget, engine=engine, exact=exact, rounding="estimate"
+    )
     if path_sum.is_exact:
         return result
     value = WideFloat.of(result.value)
@@ -50,6 +52,6 @@ def searched(path_sum: PathSum, budget: Budget, engine: str, exact: bool) -> Res
     if error > abs(value) * 1e-11:
         # That says little about a small amplitude: see how far it does move.
         formula = diagram_to_two_sat(_jittered(diagram, random.Random(budget.seed)))
-        again = search(formula, budget, engine=engine)
+        again = search(formula, budget, engine=engine, rounding="estimate")
         error = min(error, abs(value - again.value) + again.error + abs(value) * _JITTER)
     return replace(result, value=value, exact=False, error=error + result.error)

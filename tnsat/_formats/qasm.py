@@ -78,16 +78,24 @@ class _Reader:
     def actions(self, statements: list[Statement], scope: dict[str, Real] | None) -> list[_Action]:
         """The first pass. Inside a loop there is no `scope`, and nothing may be declared."""
         found, total = [], 0
+        # Long files repeat their lines, and the same text means the same until a declaration.
+        calls: dict[str, tuple[Call, Definition, int]] = {}
         for statement in statements:
             try:
-                action = self.action(statement, scope)
-                if action and scope is not None:
-                    total += self.size(action, scope)
-                    check_size(total)
+                if statement.body is None and statement.text in calls:
+                    call, definition, size = calls[statement.text]
+                    found.append(_Action("call", statement.start, call, definition))
+                elif action := self.action(statement, scope):
+                    size = 0 if scope is None else self.size(action, scope)
+                    found.append(action)
+                    if action.definition:
+                        calls[statement.text] = action.call, action.definition, size
+                else:
+                    calls, size = {}, 0
+                total += size
+                check_size(total)
             except InputError as error:
                 raise self.located(error, statement.start) from None
-            if action:
-                found.append(action)
         return found
 
     def action(self, statement: Statement, scope: dict[str, Real] | None) -> _Action | None:
@@ -101,7 +109,9 @@ class _Reader:
             return self.loop(statement)
         if body is not None and word != "gate":
             raise InputError(f"the block after {quoted(text)} is not supported")
-        if "measure" in text and word != "gate" and (match := _MEASURE.fullmatch(text)):
+        if "measure" in text and word != "gate" and re.search(r"\bmeasure\b", text):
+            if not (match := _MEASURE.fullmatch(text)):
+                raise InputError(f"cannot read {quoted(text)}: is a ; missing?")
             return _Action("measure", start, Call((), "measure", "", split_list(match[1])))
         if word in ("reset", "barrier") or (word == "delay" and text[5:].lstrip()[:1] == "["):
             operands = text.partition("]")[2] if word == "delay" else text[len(word) :]
@@ -187,16 +197,23 @@ class _Reader:
         return total * len(turns) if alike else total
 
     def run(self, actions: Sequence[_Action], scope: dict[str, Real]) -> None:
+        made: dict[int, slice] = {}
         for action in actions:
             try:
-                if action.definition:
+                if id(action.call) in made and not self.measured:
+                    self.gates += self.gates[made[id(action.call)]]
+                    check_size(len(self.gates))
+                elif action.definition:
+                    before = len(self.gates)
                     self.call(action.call, action.definition, scope)
+                    made[id(action.call)] = slice(before, len(self.gates))
                 elif action.kind == "loop":
                     turns = _turns(action.call.parameters, scope)
                     for inner in _scopes(action.call.name, turns, scope):
                         self.run(action.body, inner)
                 elif action.kind == "constant":
                     _bind(action.call, scope, again=True)
+                    made.clear()
                 elif action.kind == "branch":
                     word = action.call.name
                     raise InputError(f"not a unitary: `{word}` branches on a classical value")

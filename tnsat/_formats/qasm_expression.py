@@ -17,8 +17,10 @@ from tnsat._formats.numbers import quoted
 MAX_NESTING = 100
 _MOST_BITS = 4096
 
-_DECIMAL = r"(?:[0-9][0-9_]*\.?[0-9_]*|\.[0-9][0-9_]*)(?:[eE][-+]?[0-9]+)?"
+_DECIMAL = r"(?:[0-9][0-9_]*+\.?[0-9_]*+|\.[0-9][0-9_]*)(?:[eE][-+]?[0-9]+)?"
 _SIGNED_DECIMAL = re.compile(rf"\s*[-+]?{_DECIMAL}\s*")
+_SHORT = r"[0-9]{1,20}(?:\.[0-9]{0,30})?"
+_MULTIPLE = re.compile(rf"\s*(-?)(?:({_SHORT})\*)?pi(?:\*(-?{_SHORT}))?(?:/([0-9]{{1,30}}))?\s*")
 _TOKEN = re.compile(rf"0[xXbBoO][0-9a-fA-F_]+|{_DECIMAL}|\w+|\*\*|<<|>>|\S")
 
 
@@ -257,11 +259,26 @@ def _angle(value: Real) -> Angle:
     return Angle.of(_kept(float(value.plain), value.plain), value.pi)
 
 
+@lru_cache(maxsize=4096)
+def _usual_angle(text: str) -> Angle | None:
+    """A short cut for the forms that programs write: 0.3, pi*0.3 and -3*pi/4."""
+    if _SIGNED_DECIMAL.fullmatch(text):
+        return Angle.of(decimal_value(text))
+    if not (match := _MULTIPLE.fullmatch(text)):
+        return None
+    sign, before, after, divisor = match.groups()
+    whole, _, decimals = (before or after or "1").partition(".")
+    top, bottom = int(whole + decimals), int(divisor or 1) * 10 ** len(decimals)
+    return None if before and after else Angle.of(0, Fraction(-top if sign else top, bottom))
+
+
 def angles(text: str, scope: Scope) -> tuple[Angle, ...]:
     try:
-        parts = text.split(",")
-        if all(map(_SIGNED_DECIMAL.fullmatch, parts)):
-            return tuple([Angle.of(decimal_value(part)) for part in parts])
+        if scope["pi"] is CONSTANTS["pi"]:
+            parts = text.split(",")
+            usual = [angle for part in parts if (angle := _usual_angle(part))]
+            if len(usual) == len(parts):
+                return tuple(usual)
         return tuple(map(_angle, values(text, scope)))
     except InputError:
         raise

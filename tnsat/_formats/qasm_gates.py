@@ -110,7 +110,9 @@ def _controls(modifier: tuple[str, str], scope: Scope) -> int:
 def check_operands(
     call: Call, definition: Definition, qubits: tuple[int, ...], scope: Scope
 ) -> None:
-    wanted = definition.qubits + sum(_controls(modifier, scope) for modifier in call.modifiers)
+    wanted = definition.qubits
+    for modifier in call.modifiers:
+        wanted += _controls(modifier, scope)
     # gphase may name qubits that it leaves alone.
     if len(qubits) != wanted and (definition.qubits or len(qubits) < wanted):
         raise InputError(f"{call.name} takes {counted(wanted, 'qubit')} here, not {len(qubits)}")

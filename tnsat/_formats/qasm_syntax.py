@@ -17,6 +17,7 @@ _IGNORED = re.compile(
 # A set in braces, after `in` or `[`, is part of its statement and opens no block.
 _PIECE = re.compile(r"\s*+((?:[^;{}\[i]++|(?:\bin|\[)\s*+\{[^;{}]*+\}|[\[i])*+)([;{}]?)")
 _CALL_NAME = re.compile(rf"\s*({NAME})\s*")
+_USUAL_CALL = re.compile(rf"({NAME}+)(?:\(([^()\[\]{{}}]*)\))?([^(@]*)")
 _BRACKETS = re.compile(r"[()\[\]{},]")
 
 
@@ -110,6 +111,8 @@ def split_list(text: str) -> tuple[str, ...]:
 
 
 def parse_call(text: str) -> Call:
+    if match := _USUAL_CALL.fullmatch(text):
+        return Call((), match[1], match[2] or "", split_list(match[3]))
     modifiers: list[tuple[str, str]] = []
     position = 0
     while match := _CALL_NAME.match(text, position):
