@@ -114,7 +114,7 @@ def read_answer(output: str, *, weighted: bool = False) -> Claim | None:
         if output.startswith("{"):
             return _json_answer(json.loads(output, parse_int=str, parse_float=str))
         # A script may print the number alone, after any comments.
-        lines = [line for line in output.split("\n") if line.strip() and line[:2] != "c "]
+        lines = re.findall(r"(?m)^(?!c\b|#)[ \t]*(\S.*)", output)
         return parse_claim(lines[0]) if len(lines) == 1 else None
     except (ValueError, KeyError, RecursionError):
         return None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
@@ -47,23 +46,22 @@ def result_fields(result: Result, *, as_complex: bool = False) -> dict[str, obje
     return fields
 
 
-def _estimate_line(value: WideFloat, suffix: str = "") -> str:
-    logarithm = value.log10()
-    digits = f"{logarithm:.6f}".replace("-0.000000", "0.000000") if value else -math.inf
-    return f"c s {'neg' * (value < 0)}log10-estimate{suffix} {digits}"
+def _estimate_line(value: WideFloat, error: Number, suffix: str = "") -> str:
+    if abs(value) <= error:
+        return f"c s log10-estimate{suffix} -inf"
+    return f"c s {'neg' * (value < 0)}log10-estimate{suffix} {value.log10():z.6f}"
 
 
 def competition_lines(result: Result, problem: str) -> Iterator[str]:
     """The answer to a `problem` of type mc, wmc, pmc, pwmc or amc-complex."""
-    satisfiable = True if result.satisfiable is None and result.value else result.satisfiable
-    yield {True: "s SATISFIABLE", False: "s UNSATISFIABLE", None: "s UNKNOWN"}[satisfiable]
+    yield "s SATISFIABLE" if result.satisfiable else "s UNSATISFIABLE"
     yield f"c s type {problem}"
     wide, text = WideFloat.of(result.value), number_text(result.value, result.error)
     if is_complex(result.value):
-        yield _estimate_line(wide.real, "-real")
-        yield _estimate_line(wide.imag, "-imag")
+        yield _estimate_line(wide.real, result.error, "-real")
+        yield _estimate_line(wide.imag, result.error, "-imag")
     else:
-        yield _estimate_line(wide)
+        yield _estimate_line(wide, result.error)
     if not result.exact:
         yield f"c s exact double float {text}"
     else:

@@ -10,7 +10,7 @@ import math
 import re
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, ROUND_CEILING, Context, Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 
 from tnsat._cyclotomic import Cyclotomic, Exact, simplest
 from tnsat._errors import InputError
@@ -112,17 +112,26 @@ def fraction_text(value: int | Fraction) -> str:
     return top if value.denominator == 1 else f"{top}/{integer_text(value.denominator)}"
 
 
-def decimal_text(value: int | Fraction) -> str:
-    """The exact value as a decimal if it has one, since more programs read those; else as p/q."""
-    twos = (value.denominator & -value.denominator).bit_length() - 1
-    odd = value.denominator >> twos
-    fives = round(math.log(odd, 5))
+@lru_cache(maxsize=1024)
+def _decimal_scale(denominator: int) -> tuple[int, int]:
+    """The least k for which 10^k / `denominator` is whole, and that number; or 0 and 0."""
+    twos = (denominator & -denominator).bit_length() - 1
+    fives = round(math.log(denominator >> twos, 5))
     places = max(twos, fives)
-    if not places or 5**fives != odd:
-        return fraction_text(value)
-    digits = integer_text(abs(value.numerator) * 5 ** (places - fives) << (places - twos))
-    digits = digits.zfill(places + 1)
-    return f"{'-' * (value < 0)}{digits[:-places]}.{digits[-places:]}"
+    if 5**fives << twos != denominator:
+        return 0, 0
+    return places, 5 ** (places - fives) << (places - twos)
+
+
+def decimal_text(numerator: int, denominator: int) -> str:
+    """A ratio as an exact decimal if it has one, since more programs read those; else as p/q."""
+    if denominator == 1:
+        return integer_text(numerator)
+    places, scale = _decimal_scale(denominator)
+    if not places:
+        return f"{integer_text(numerator)}/{integer_text(denominator)}"
+    digits = integer_text(abs(numerator) * scale).zfill(places + 1)
+    return f"{'-' * (numerator < 0)}{digits[:-places]}.{digits[-places:]}"
 
 
 def _approximate(value: Number) -> Decimal:

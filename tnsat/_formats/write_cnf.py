@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from functools import lru_cache
 from itertools import chain
 
 from tnsat._cyclotomic import Cyclotomic, Exact
 from tnsat._errors import InputError, InputWarning
 from tnsat._formats.numbers import decimal_text, join_complex, parts_text
 from tnsat._formula import Formula
+from tnsat._weights import Weights, slot
 
 
 def problem_type(formula: Formula) -> str:
@@ -59,13 +59,20 @@ def _row(start: str, numbers: Iterable[int]) -> str:
     return start + " ".join(map(str, (*numbers, 0)))
 
 
-@lru_cache(maxsize=1024)
 def _text(weight: Exact) -> str:
     if not isinstance(weight, Cyclotomic):
-        return decimal_text(weight)
+        return decimal_text(*weight.as_integer_ratio())
     if weight.is_gaussian:
-        return join_complex(decimal_text(weight.real), decimal_text(weight.imag))
+        return join_complex(_text(weight.real), _text(weight.imag))
     return join_complex(*parts_text(weight))
+
+
+def _weight_text(weights: Weights, literal: int) -> str:
+    """Straight from the arrays where it can be: making a `Fraction` takes longer than the rest."""
+    place = slot(literal)
+    if place < len(weights.numerators) and weights.denominators[place]:
+        return decimal_text(weights.numerators[place], weights.denominators[place])
+    return _text(weights.weight(literal))
 
 
 def _factor_lines(factor: Exact) -> Iterator[str]:
@@ -88,7 +95,7 @@ def _weight_lines(formula: Formula, start: str) -> Iterator[str]:
     is_complex = formula.is_complex
     for variable in _weighted_variables(formula):
         for literal in (variable, -variable):
-            text = _text(formula.weight(literal))
+            text = _weight_text(formula.weights, literal)
             yield f"{start} {literal} {text}{'+0i' * (is_complex and not text.endswith('i'))} 0"
 
 
@@ -119,7 +126,7 @@ def _cachet(formula: Formula) -> Iterator[str]:
 
 def _minic2d(formula: Formula) -> Iterator[str]:
     literals = (sign * v for v in range(1, formula.variables + 1) for sign in (1, -1))
-    yield " ".join(["c weights", *(_text(formula.weight(literal)) for literal in literals)])
+    yield " ".join(["c weights", *(_weight_text(formula.weights, literal) for literal in literals)])
     yield _header(formula)
 
 

@@ -1,0 +1,76 @@
+"""An instance to check, with the file that it came from."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from tnsat._circuit import Circuit
+from tnsat._errors import InputError
+from tnsat._formats.cnf import parse_dialect
+from tnsat._formats.read import as_formula, kind_of, parse
+from tnsat._formats.source import is_compressed, read_text
+from tnsat._formats.write_cnf import cnf_lines
+from tnsat._formula import Formula
+
+
+@dataclass(frozen=True)
+class Case:
+    """`path` is a plain file that a solver can open, if there is one; `text` is what was read."""
+
+    instance: Formula | Circuit
+    dialect: str = "competition"
+    text: str | None = None
+    path: str | None = None
+    bra: str = "+"
+    ket: str = "+"
+
+    @staticmethod
+    def of(source: Any, format: str | None = None, bra: str = "+", ket: str = "+") -> Case:
+        instance, dialect, text, path = source, "competition", None, None
+        if isinstance(source, str | os.PathLike):
+            text, name = read_text(source)
+            if source != "-" and os.path.isfile(source) and not is_compressed(source):
+                path = name
+            dialect = kind_of(text, name, format)
+            if dialect == "cnf":
+                instance, dialect = parse_dialect(text, name, dialect=format)
+            else:
+                instance = parse(text, name, format=dialect)
+        elif type(source).__module__.startswith(("qiskit", "quimb")):
+            from tnsat._auto.amplitude import as_circuit
+
+            instance = as_circuit(source)
+        elif not isinstance(source, Circuit):
+            instance = as_formula(source)
+        if isinstance(instance, Formula) and (bra, ket) != ("+", "+"):
+            raise InputError("a bra and a ket are for circuits, and this is a formula", path)
+        return Case(instance, dialect, text, path, bra, ket)
+
+    def variant(self, formula: Formula) -> Case:
+        """Another formula in the same dialect."""
+        return Case(formula, self.dialect)
+
+    def contents(self) -> str:
+        if self.text is not None:
+            return self.text
+        if not isinstance(self.instance, Formula):
+            raise InputError("a command needs a file: give the path of the circuit")
+        return "\n".join(cnf_lines(self.instance, self.dialect)) + "\n"
+
+    @contextlib.contextmanager
+    def as_file(self) -> Iterator[str]:
+        if self.path:
+            yield self.path
+            return
+        # A folder, because some solvers write their own files beside the input.
+        with tempfile.TemporaryDirectory(prefix="tnsat-", ignore_cleanup_errors=True) as folder:
+            suffix = "cnf" if isinstance(self.instance, Formula) else self.dialect
+            path = os.path.join(folder, f"instance.{suffix}")
+            with open(path, "w", encoding="utf-8") as file:
+                file.write(self.contents())
+            yield path

@@ -1,0 +1,69 @@
+"""Files that a check leaves behind: witnesses, and JUnit XML."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Sequence
+from xml.etree import ElementTree
+
+from tnsat._check.case import Case
+from tnsat._check.report import Finding, Report
+from tnsat._formula import Formula
+
+# Any other outcome but `agree` is an error.
+_JUNIT_TAGS = {"disagree": "failure", "inconclusive": "skipped", "declined": "skipped"}
+
+
+def write_file(path: str, text: str) -> None:
+    """Replace a file whole, or not at all."""
+    if os.path.exists(path) and not os.path.isfile(path):
+        partial = path  # a pipe or a device
+    else:
+        path = os.path.realpath(path)
+        partial = f"{path}.{os.getpid()}.partial"
+    try:
+        with open(partial, "w", encoding="utf-8", errors="backslashreplace") as file:
+            file.write(text)
+        if partial != path:
+            os.replace(partial, path)
+    finally:
+        if partial != path and os.path.exists(partial):
+            os.remove(partial)
+
+
+def witness_text(case: Case, witness: Formula, remarks: Sequence[str]) -> str:
+    """A file for a bug report. A witness that was not shrunk is the text as it was read."""
+    if witness == case.instance:
+        return case.contents()
+    comments = "".join(f"c o {printable(remark)}\n" for remark in remarks)
+    return comments + case.variant(witness).contents()
+
+
+def printable(text: str) -> str:
+    """On one line, and with nothing that a terminal or an XML reader would act on."""
+    return re.sub(r"[^ -~]", lambda m: m[0] if m[0].isprintable() else ascii(m[0])[1:-1], text)
+
+
+def junit_xml(reports: Sequence[tuple[str, Report]]) -> str:
+    """One test case for each instance and subject."""
+    suite = ElementTree.Element("testsuite", name="tnsat check")
+    for name, report in reports:
+        for finding in report.findings:
+            _add_case(suite, name, finding, report.seconds / len(report.findings))
+    suite.set("tests", str(len(suite)))
+    for attribute, tag in (("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):
+        suite.set(attribute, str(len(suite.findall(f"testcase/{tag}"))))
+    suite.set("time", f"{sum(report.seconds for _, report in reports):.3f}")
+    root = ElementTree.Element("testsuites")
+    root.append(suite)
+    ElementTree.indent(root)
+    return f'<?xml version="1.0" encoding="utf-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
+
+
+def _add_case(suite: ElementTree.Element, name: str, finding: Finding, seconds: float) -> None:
+    names = {"name": printable(name), "classname": printable(finding.subject)}
+    case = ElementTree.SubElement(suite, "testcase", names, time=f"{seconds:.3f}")
+    if finding.outcome != "agree":
+        tag = _JUNIT_TAGS.get(finding.outcome, "error")
+        ElementTree.SubElement(case, tag, type=finding.outcome, message=printable(finding.detail))

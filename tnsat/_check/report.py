@@ -1,0 +1,69 @@
+"""What a check came to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Literal
+
+from tnsat._formula import Formula
+from tnsat._result import Result
+
+Verdict = Literal["agree", "disagree", "unknown"]
+Outcome = Literal[
+    "agree", "disagree", "inconclusive", "declined", "crash", "timeout", "memory", "unreadable"
+]
+
+_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Finding:
+    """How one `subject`, a claim, a solver or an engine, fared.
+
+    `chance` bounds the probability that an `agree` by fingerprint is false. `witness` is a formula
+    on which the subject is wrong, shrunk if that was asked for.
+    """
+
+    subject: str
+    outcome: Outcome
+    detail: str
+    answer: str | None = None
+    chance: float = 0.0
+    witness: Formula | None = field(default=None, repr=False)
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {self.outcome}: {self.detail}"
+
+
+def verdict_of(findings: Iterable[Finding]) -> Verdict:
+    outcomes = {finding.outcome for finding in findings}
+    if "disagree" in outcomes:
+        return "disagree"
+    return "agree" if outcomes == {"agree"} else "unknown"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """The verdict is `agree` only if every subject was checked in full, and was right.
+
+    `result` is the true value, where it is known.
+    """
+
+    verdict: Verdict
+    findings: tuple[Finding, ...]
+    result: Result | None = None
+    seconds: float = 0.0
+
+    @property
+    def witness(self) -> Formula | None:
+        """A formula that shows the first disagreement."""
+        return next((f.witness for f in self.findings if f.witness is not None), None)
+
+    def __bool__(self) -> bool:
+        """True for `agree` alone, so that `assert tnsat.check(...)` can fail."""
+        return self.verdict == "agree"
+
+    def __str__(self) -> str:
+        faults = [finding for finding in self.findings if finding.outcome != "agree"]
+        return "\n".join([self.verdict, *map(str, faults or self.findings[:_SHOWN])])

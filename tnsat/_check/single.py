@@ -1,0 +1,124 @@
+"""The check of one instance: against a claim, against solvers, or engine against engine."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from time import monotonic
+
+from tnsat._budget import Budget
+from tnsat._cdp.engine import suits_reduction
+from tnsat._check.answers import Claim, as_claim
+from tnsat._check.case import Case
+from tnsat._check.compare import abridged, matches
+from tnsat._check.judge import Judge
+from tnsat._check.probes import probe
+from tnsat._check.reference import Reference, evaluate, with_noise
+from tnsat._check.report import Finding, Report, verdict_of
+from tnsat._check.solvers import Solver
+from tnsat._errors import LimitError
+from tnsat._formula import Formula
+from tnsat._result import Result
+
+SOLVER_TIMEOUT = 120.0
+"""The time for one instance, if solvers are run and no limit is given."""
+FULL_COUNT_SHARE = 0.5
+"""Of that time, for our own count; the rest is for the solvers."""
+
+
+@dataclass(frozen=True)
+class Checker:
+    """The clock of `limits` starts anew for each instance, and again for each shrinking."""
+
+    limits: Budget
+    judge: Judge
+    solvers: tuple[Solver, ...] = ()
+    shrinks: bool = False
+
+    def budget(self) -> Budget:
+        unlimited = self.solvers and math.isinf(self.limits.timeout)
+        timeout = SOLVER_TIMEOUT if unlimited else self.limits.timeout
+        return replace(self.limits, timeout=timeout, started=monotonic())
+
+    def check(self, case: Case, claim: Claim | None = None) -> Report:
+        budget = self.budget()
+        if claim or self.solvers:
+            findings, result = self._check_answers(case, claim, budget)
+        else:
+            findings, result = self._check_engines(case, budget)
+        return Report(
+            verdict=verdict_of(findings),
+            findings=tuple(findings),
+            result=result,
+            seconds=budget.elapsed,
+        )
+
+    def _check_answers(
+        self, case: Case, claim: Claim | None, budget: Budget
+    ) -> tuple[list[Finding], Result | None]:
+        patience = budget.remaining * FULL_COUNT_SHARE if self.solvers else math.inf
+        exact = bool(claim and claim.exact)
+        try:
+            reference = Reference(case, budget, self.judge.engine, exact=exact, patience=patience)
+        except LimitError as error:
+            return self._too_hard(case, claim, str(error), budget), None
+
+        def judged(subject: str, answer: Claim | Finding, lenient: bool) -> Finding:
+            if isinstance(answer, Finding):
+                return answer
+            try:
+                return self.judge.finding(subject, answer, case, reference, budget, lenient=lenient)
+            except LimitError as error:
+                return _unchecked(subject, str(error), answer)
+
+        findings = [judged("claim", claim, False)] if claim else []
+        for place, solver in enumerate(self.solvers):
+            # A share is kept for each later solver, and half a share for our own count.
+            share = budget.within(budget.remaining / (len(self.solvers) - place + 0.5))
+            findings.append(judged(solver.name, solver.ask(case, share), True))
+        return self._shrunk(findings, case), reference.result
+
+    def _too_hard(self, case: Case, claim: Claim | None, why: str, budget: Budget) -> list[Finding]:
+        findings = [_unchecked("claim", why, claim)] if claim else []
+        if self.solvers and isinstance(case.instance, Formula):
+            findings += probe(case, case.instance, self.solvers, self.judge, budget)
+            return self._shrunk(findings, case)
+        return findings + [_unchecked(solver.name, why) for solver in self.solvers]
+
+    def _shrunk(self, findings: list[Finding], case: Case) -> list[Finding]:
+        """The solvers' findings come last, in their order."""
+        if not self.shrinks:
+            return findings
+        first = len(findings) - len(self.solvers)
+        return findings[:first] + [
+            self.judge.shrunk(finding, solver, case, self.budget())
+            for finding, solver in zip(findings[first:], self.solvers, strict=True)
+        ]
+
+    def _check_engines(self, case: Case, budget: Budget) -> tuple[list[Finding], Result | None]:
+        """Each engine gets the instance as it was read, so no fault can be common to both."""
+        formula = case.instance if isinstance(case.instance, Formula) else None
+        search = self.judge.engine
+        if not search.startswith("cdp"):
+            search = "cdp-2sat" if formula is not None and suits_reduction(formula) else "cdp"
+        truth = None
+        try:
+            truth = evaluate(case, budget, "tensor")
+            other = evaluate(case, budget, search)
+        except LimitError as error:
+            return [Finding(search if truth else "tensor", "timeout", str(error))], truth
+        claim, ours = as_claim(other), abridged(as_claim(truth).text)
+        if matches(claim, with_noise(truth, case), self.judge.tolerance):
+            how = "exactly" if claim.exact and truth.exact else "within their error bounds"
+            return [Finding(search, "agree", f"both engines give {ours}, {how}", claim.text)], truth
+        detail = f"{abridged(claim.text)}, but the tensor engine gives {ours}: please report it"
+        finding = Finding(search, "disagree", detail, claim.text, witness=formula)
+        if self.shrinks:
+            solver = Solver(search, lambda part: evaluate(Case(part), self.budget(), search))
+            judge = replace(self.judge, engine="tensor")
+            finding = judge.shrunk(finding, solver, case, self.budget())
+        return [finding], None
+
+
+def _unchecked(subject: str, why: str, claim: Claim | None = None) -> Finding:
+    return Finding(subject, "inconclusive", f"too hard for tnsat: {why}", claim and claim.text)

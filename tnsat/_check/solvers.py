@@ -1,0 +1,71 @@
+"""Asking a command or a Python function for its answer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from tnsat._budget import Budget
+from tnsat._check.answers import Claim, as_claim, declines, read_answer
+from tnsat._check.case import Case
+from tnsat._check.process import command_words, run_command
+from tnsat._check.report import Finding
+from tnsat._errors import InputError, LimitError
+from tnsat._formats.numbers import quoted
+from tnsat._formula import Formula
+
+SolverLike = str | Callable[[Any], object]
+
+
+@dataclass(frozen=True)
+class Solver:
+    name: str
+    run: SolverLike
+
+    @staticmethod
+    def of(solver: SolverLike) -> Solver:
+        if isinstance(solver, str):
+            command_words(solver, "")  # refuses a malformed command before any work is done
+            return Solver(solver, solver)
+        if not callable(solver):
+            raise InputError(f"a solver is a command or a function, not {type(solver).__name__}")
+        return Solver(getattr(solver, "__name__", type(solver).__name__), solver)
+
+    def ask(self, case: Case, budget: Budget) -> Claim | Finding:
+        """Its answer, or the reason that there is none. Only a command can be held to `budget`."""
+        if isinstance(self.run, str):
+            return self._ask_command(self.run, case, budget)
+        try:
+            answer = self.run(case.instance)
+        except NotImplementedError as error:
+            return Finding(self.name, "declined", str(error) or "does not take this instance")
+        except (LimitError, TimeoutError) as error:
+            return Finding(self.name, "timeout", str(error) or "ran out of time")
+        except Exception as error:
+            return Finding(self.name, "crash", f"raised {error!r}")
+        try:
+            return as_claim(answer)
+        except InputError as error:
+            return Finding(self.name, "unreadable", str(error))
+
+    def _ask_command(self, command: str, case: Case, budget: Budget) -> Claim | Finding:
+        def tick() -> None:
+            if budget.progress:
+                budget.progress("running the solver", None)
+
+        with case.as_file() as path:
+            words, seconds = command_words(command, path), max(0, budget.remaining)
+            run = run_command(words, timeout=seconds, memory=budget.memory, tick=tick)
+        if run.status in ("ok", "crash") and run.code >= 0 and declines(run.output):
+            return Finding(self.name, "declined", "says that it has no exact answer")
+        if run.status != "ok":
+            return Finding(self.name, run.status, run.reason)
+        weighted = isinstance(case.instance, Formula) and bool(case.instance.weights)
+        if claim := read_answer(run.output, weighted=weighted):
+            return claim
+        last = run.output.strip().rpartition("\n")[2]
+        detail = (
+            f"no answer in its output, which ends {quoted(last)}" if last else "printed nothing"
+        )
+        return Finding(self.name, "unreadable", detail)

@@ -1,0 +1,84 @@
+"""The entry point for checking."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from tnsat._auto.count import ENGINES
+from tnsat._budget import Budget, Progress
+from tnsat._check.answers import as_claim
+from tnsat._check.campaign import campaign
+from tnsat._check.case import Case
+from tnsat._check.judge import Judge
+from tnsat._check.report import Report, verdict_of
+from tnsat._check.single import Checker
+from tnsat._check.solvers import Solver, SolverLike
+from tnsat._errors import InputError
+
+
+def check(
+    source: Any = None,
+    *,
+    claim: object = None,
+    solver: SolverLike | Iterable[SolverLike] = (),
+    shrink: bool = False,
+    random: int | None = None,
+    types: Sequence[str] | None = None,
+    tolerance: float | None = None,
+    engine: str = "auto",
+    bra: str = "+",
+    ket: str = "+",
+    format: str | None = None,
+    threads: int | None = None,
+    memory: int | str | None = None,
+    timeout: float | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Report:
+    """Check a `claim` or a `solver` on a formula or a circuit; with neither, the two engines.
+
+    A solver is a command with `{}` for the file, or a function from a `Formula` to its value.
+    With `random` in place of a source, that many seeded formulae of the given `types` are checked.
+    `shrink` makes the `witness` of a mismatch small. `tolerance` is relative, and is for floats.
+    Past a limit the verdict is `unknown`; `timeout` holds for each instance.
+
+    >>> check([[1, 2], [-1, 3]], claim=4).verdict
+    'agree'
+    >>> check([[1, 2], [-1, 3]], solver=lambda formula: 5).verdict
+    'disagree'
+    """
+    budget = Budget.of(threads, memory, timeout, seed, progress)
+    checker = make_checker(budget, solver, engine, tolerance, shrink)
+    if (source is None) == (random is None):
+        raise InputError("give either an instance to check or a number of random ones")
+    if random is None:
+        if types is not None:
+            raise InputError("types are those of random instances")
+        case = Case.of(source, format, bra, ket)
+        return checker.check(case, None if claim is None else as_claim(claim))
+    if claim is not None:
+        raise InputError("a claim is about one instance, not about random ones")
+    findings = tuple(
+        replace(finding, subject=f"{name}: {finding.subject}")
+        for name, _, report in campaign(checker, random, seed, types)
+        for finding in report.findings
+    )
+    return Report(verdict=verdict_of(findings), findings=findings, seconds=budget.elapsed)
+
+
+def make_checker(
+    limits: Budget,
+    solver: SolverLike | Iterable[SolverLike],
+    engine: str,
+    tolerance: float | None,
+    shrink: bool,
+) -> Checker:
+    if engine not in ENGINES:
+        raise InputError(f"engine must be one of {', '.join(ENGINES)}, not {engine!r}")
+    if tolerance is not None and not 0 <= tolerance < 1:
+        raise InputError(f"the tolerance is relative, from 0 to below 1, not {tolerance}")
+    several = isinstance(solver, Iterable) and not isinstance(solver, str)
+    solvers: Any = solver if several else [] if solver is None else [solver]
+    return Checker(limits, Judge(engine, tolerance), tuple(map(Solver.of, solvers)), shrink)
