@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.18)
 project(tnsat LANGUAGES CXX)
 
 option(TNSAT_WERROR "Treat compiler warnings as errors" ON)
-set(TNSAT_MODULES "formats;tensor;cdp" CACHE STRING "The native modules to build")
+set(TNSAT_MODULES "formats;tensor;cdp;auto" CACHE STRING "The native modules to build")
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)

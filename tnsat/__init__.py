@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from tnsat._check.verdict import check
     from tnsat._circuit import Circuit
     from tnsat._cyclotomic import Cyclotomic
+    from tnsat._draw.picture import draw
     from tnsat._errors import InputError, InputWarning, LimitError, TnsatError
     from tnsat._formats.read import read
     from tnsat._formula import Formula
@@ -38,6 +39,7 @@ __all__ = [
     "check",
     "contract",
     "count",
+    "draw",
     "read",
 ]
 
@@ -56,6 +58,7 @@ _HOMES = {
     "check": "_check.verdict",
     "contract": "interop._einsum",
     "count": "_auto.count",
+    "draw": "_draw.picture",
     "read": "_formats.read",
 }
 _MODULES = ("bounds", "generate", "interop", "paper")

@@ -1,0 +1,148 @@
+"""The native executor against the reference, at sizes where the vector kernels run."""
+
+import random
+from array import array
+
+import numpy as np
+import pytest
+
+from tnsat import Cyclotomic
+from tnsat._budget import Budget
+from tnsat._native import tensor as native
+from tnsat._tensor import reference
+from tnsat._tensor.encode import Role
+from tnsat._tensor.exact import exact_totals
+from tnsat._tensor.job import Job, Mode, Pass, sweep_here
+from tnsat._tensor.plan import Schedule
+from tnsat._tensor.planner import Planner
+from tnsat._tensor.primes import PRIME_LOW, is_prime
+from tnsat._tensor.symbols import Symbols
+
+WIDTHS = pytest.mark.parametrize("vector_bytes", native.vector_widths())
+THREADS = pytest.mark.parametrize("threads", [1, 3])
+
+# How many indices are in a alone, in b alone, in all three, and summed.
+STEPS = [
+    (8, 0, 0, 1),
+    (9, 1, 0, 1),
+    (0, 0, 9, 2),
+    (7, 2, 2, 3),
+    (5, 5, 0, 0),
+    (6, 5, 0, 5),
+    (8, 4, 1, 4),
+    (4, 4, 2, 9),
+    (9, 6, 0, 4),
+    (0, 0, 0, 14),
+    (1, 2, 0, 12),
+    (5, 0, 1, 8),
+]
+
+
+def random_step(rng, counts, values):
+    """A network of two tensors whose open indices are shuffled, and their symbols."""
+    kinds = [kind for kind, count in enumerate(counts[:3]) for _ in range(count)]
+    rng.shuffle(kinds)
+    roles = [Role.OPEN] * len(kinds) + [Role.SUMMED] * counts[3]
+    kinds += [3] * counts[3]
+    network = native.Network(roles, range(1, len(roles) + 1))
+    for lacks in (1, 0):
+        legs = [index for index, kind in enumerate(kinds) if kind != lacks]
+        rng.shuffle(legs)
+        network.append(legs, rng.choices(range(1, len(values) + 1), k=2 ** len(legs)), True)
+    return network, Symbols([0, *values]), list(range(sum(counts[:3])))
+
+
+def random_network(rng, entry):
+    """A ring with chords, wide enough for vectors, and a schedule with up to three slices."""
+    n = 64
+    network = native.Network([Role.SUMMED] * n, range(1, n + 1))
+    for index in range(n):
+        legs = {index, (index + 1) % n, rng.randrange(n)}
+        network.append(list(legs), [1 + 8 * index + at for at in range(2 ** len(legs))], True)
+    pairs = Planner(network, Budget.of(1), 60).schedule().pairs
+    sliced = tuple(rng.sample(range(n), rng.randint(0, 3)))
+    return network, Symbols([0] + [entry() for _ in range(8 * n)]), Schedule(pairs, sliced)
+
+
+@WIDTHS
+@THREADS
+@pytest.mark.parametrize("arithmetic", ["real", "complex", "single"])
+def test_one_step_in_floats(arithmetic, threads, vector_bytes):
+    rng = random.Random(f"{arithmetic}{threads}{vector_bytes}")
+    values = [rng.gauss(0, 1) + (arithmetic != "real" and 1j * rng.random()) for _ in range(99)]
+    schedule, mode = Schedule(array("i", [0, 1])), Mode(single=arithmetic == "single")
+    for counts in STEPS:
+        network, symbols, opened = random_step(rng, counts, values)
+        job = Job(
+            network,
+            symbols,
+            schedule,
+            mode,
+            Budget.of(threads),
+            opened=opened,
+            vector_bytes=vector_bytes,
+        )
+        expected = reference.contract(network, symbols, schedule)[0].ravel()
+        found = np.zeros_like(expected)
+        executor = job.vector_executor(Pass("float"))
+        executor.collect_into(found.view(float))
+        executor.run(0, 1, (), job.budget.tick)
+        error = abs(found * 2.0**executor.target_exponent - expected).max()
+        assert error <= 2**12 * mode.unit * abs(expected).max(), counts
+
+
+@WIDTHS
+@THREADS
+@pytest.mark.parametrize("prime", [2**45 - 55, next(filter(is_prime, range(PRIME_LOW, 2**45)))])
+def test_one_step_in_residues_of_the_greatest_size(prime, threads, vector_bytes):
+    rng = random.Random(f"{prime}{threads}{vector_bytes}")
+    schedule = Schedule(array("i", [0, 1]))
+    for counts in STEPS:
+        # An entry s stands for s − 1/2, whose residue is as far from 0 as can be.
+        small = rng.choice([[0, -1, -2], range(-50, 50)])
+        values = [prime // 2 + s for s in small]
+        network, symbols, opened = random_step(rng, counts, values)
+        job = Job(
+            network,
+            symbols,
+            schedule,
+            Mode(exact=True),
+            Budget.of(threads),
+            opened=opened,
+            vector_bytes=vector_bytes,
+        )
+        doubled = Symbols([0, *(2 * s - 1 for s in small)])
+        expected = reference.contract(network, doubled, schedule)[0].ravel()
+        [found] = sweep_here(job, [Pass("residue", prime)])
+        assert not ((4 * np.array(found) - expected.astype(int)) % prime).any(), counts
+
+
+@WIDTHS
+@THREADS
+def test_sliced_networks_match_the_reference(threads, vector_bytes):
+    rng = random.Random(threads * vector_bytes)
+    for entry in (rng.random, lambda: complex(rng.gauss(0, 1), rng.gauss(0, 1)) * 30):
+        network, symbols, schedule = random_network(rng, entry)
+        job = Job(network, symbols, schedule, Mode(), Budget.of(threads), vector_bytes=vector_bytes)
+        [[found, _]] = sweep_here(job, [Pass("float")])
+        expected = reference.contract(network, symbols, schedule)[0]
+        assert complex(found) == pytest.approx(complex(expected), rel=1e-10)
+
+
+@pytest.mark.parametrize("parts", [1, 2, 4])
+@pytest.mark.parametrize("least", [0, -9])
+def test_exact_totals_match_the_reference_and_do_not_depend_on_slices(least, parts):
+    rng = random.Random(parts - least)
+
+    def entry():
+        a, b, c, d = (rng.randint(least, 9) for _ in range(4))
+        return {1: a, 2: Cyclotomic(a, 0, c), 4: Cyclotomic(a, b, c, d)}[parts]
+
+    network, symbols, schedule = random_network(rng, entry)
+    totals = [
+        exact_totals(Job(network, symbols, one, Mode(exact=True), Budget.of(1)), sweep_here)
+        for one in (Schedule(schedule.pairs), Schedule(schedule.pairs, (3, 40)))
+    ]
+    assert totals[0] == totals[1]
+    expected = reference.contract(network, symbols, schedule)[0]
+    assert complex(totals[0][0]) == pytest.approx(complex(expected), rel=1e-9)

@@ -1,0 +1,35 @@
+set(network tensor.cpp network.cpp encode.cpp simplify.cpp)
+set(planning eliminate.cpp core.cpp tree.cpp anneal.cpp program.cpp schedule.cpp)
+set(execution team.cpp loops.cpp executor.cpp vector_executor.cpp)
+set(bindings bind_network.cpp bind_planning.cpp bind_execution.cpp)
+tnsat_module(tensor ${network} ${planning} ${execution} ${bindings})
+
+# Each group is compiled as one unit, which halves the time of an install.
+set_target_properties(tensor PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+foreach(group network planning execution bindings)
+  set_source_files_properties(${${group}} PROPERTIES UNITY_GROUP ${group})
+endforeach()
+
+# Exact arithmetic in floats depends on where rounding happens, so the compiler may not fuse.
+target_compile_options(tensor PRIVATE -ffp-contract=off $<$<CONFIG:Release>:-O2>)
+
+function(tensor_kernels bytes)
+  add_library(kernels${bytes} OBJECT kernels.cpp)
+  target_compile_definitions(kernels${bytes} PRIVATE
+    TNSAT_VECTOR_BYTES=${bytes} TNSAT_KERNELS=kKernels${bytes})
+  target_compile_options(kernels${bytes} PRIVATE -ffp-contract=off -fvisibility=hidden ${ARGN})
+  tnsat_warnings(kernels${bytes})
+  target_link_libraries(tensor PRIVATE kernels${bytes})
+endfunction()
+
+option(TNSAT_EMULATED_WIDTHS "Build the wide kernels from narrow instructions, to test them" OFF)
+tensor_kernels(16)
+if(TNSAT_EMULATED_WIDTHS)
+  target_compile_definitions(tensor PRIVATE TNSAT_EMULATED_WIDTHS)
+  tensor_kernels(32 -Wno-psabi)
+  tensor_kernels(64 -Wno-psabi)
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
+  target_compile_definitions(tensor PRIVATE TNSAT_X86)
+  tensor_kernels(32 -mavx2 -mfma)
+  tensor_kernels(64 -mavx512f -mfma)
+endif()

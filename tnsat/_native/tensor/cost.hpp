@@ -1,0 +1,36 @@
+// The planner's model of time, for one thread and real float64 entries.
+#pragma once
+
+#include <algorithm>
+#include <array>
+
+namespace tnsat {
+
+// Past this many indices on a tensor, planning stops and the network counts as hopeless.
+constexpr int kHopelessRank = 300;
+
+inline double power_of_two(int exponent) {
+  static constexpr auto kPowers = [] {
+    std::array<double, 900> powers{1};
+    for (size_t at = 1; at < powers.size(); ++at) powers[at] = 2 * powers[at - 1];
+    return powers;
+  }();
+  return kPowers[std::min<size_t>(exponent, kPowers.size() - 1)];
+}
+
+// Seconds to read or write a tensor once. The largest ones do not stay in the cache.
+inline double traffic_seconds(int rank) {
+  return power_of_two(rank) * (rank > 20 ? 0.65e-9 : 0.25e-9);
+}
+
+inline double arithmetic_seconds(int indices) { return power_of_two(indices) * 0.06e-9; }
+
+inline double step_seconds(int left, int right, int result, int indices) {
+  return arithmetic_seconds(indices) + traffic_seconds(left) + traffic_seconds(right) +
+         traffic_seconds(result);
+}
+
+constexpr double kStepOverheadSeconds = 0.3e-6;
+constexpr double kFirstTouchSecondsPerEntry = 1.5e-9;
+
+}  // namespace tnsat

@@ -1,0 +1,254 @@
+#include "loops.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "nest.hpp"
+
+namespace tnsat {
+namespace {
+
+int64_t stride(uint64_t mask, int bit) {
+  return mask >> bit & 1 ? int64_t{1} << std::popcount(mask & ((uint64_t{1} << bit) - 1)) : 0;
+}
+
+// A tensor that lacks some of the lowest indices repeats its entries across the lanes.
+Operand operand(const Kernels& kernels, const void* data, int64_t plane, uint64_t mask) {
+  Operand result{data, plane, {}};
+  const int words = kernels.entry_bytes / 4;
+  for (int word = 0; word < words << kernels.lane_bits; ++word) {
+    result.lanes[word] = word % words;
+    for (int bit = 0; bit < kernels.lane_bits; ++bit) {
+      if (word / words >> bit & 1) result.lanes[word] += stride(mask, bit) * words;
+    }
+  }
+  return result;
+}
+
+// Each member's running maximum, a cache line apart.
+struct alignas(64) Largest {
+  double value = 0;
+};
+
+double overall(const std::vector<Largest>& all) {
+  return std::ranges::max(all, {}, &Largest::value).value;
+}
+
+}  // namespace
+
+// The indices above the lanes, by the tensors that have them.
+struct Loops::Axes {
+  Nest rows;     // a and c
+  Nest columns;  // b and c
+  Nest batch;    // all three
+  Nest terms;    // not c
+  bool a_fills_lanes, b_fills_lanes;
+
+  void transpose(Block& block) {
+    std::swap(block.a, block.b);
+    std::swap(rows, columns);
+    std::swap(a_fills_lanes, b_fills_lanes);
+    for (Nest* nest : {&rows, &columns, &batch, &terms}) {
+      for (Offsets& axis : *nest) std::swap(axis.a, axis.b);
+    }
+  }
+};
+
+std::vector<int> vector_widths() {
+  std::vector<int> widths{16};
+#if defined(TNSAT_X86)
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) widths.push_back(32);
+  if (__builtin_cpu_supports("avx512f")) widths.push_back(64);
+#elif defined(TNSAT_EMULATED_WIDTHS)
+  widths = {16, 32, 64};
+#endif
+  return widths;
+}
+
+Loops::Loops(int threads, int vector_bytes)
+    : kernels_(kKernels16), team_(threads), scratch_(threads * kScratchBytesPerThread) {
+  if (!std::ranges::count(vector_widths(), vector_bytes)) {
+    throw std::invalid_argument("this processor has no vectors of that width");
+  }
+#if defined(TNSAT_X86) || defined(TNSAT_EMULATED_WIDTHS)
+  if (vector_bytes > 16) kernels_ = vector_bytes == 32 ? kKernels32 : kKernels64;
+#endif
+}
+
+double Loops::contract(const Step& step, Watch& watch) {
+  const Kernels& kernels = kernels_[step.ring];
+  const Shape shape = step.shape;
+  Block block{};
+  block.a = operand(kernels, step.a, step.plane, shape.a);
+  block.b = operand(kernels, step.b, step.plane, shape.b);
+  block.c = step.c;
+  block.c_plane = step.plane;
+  block.prime = step.prime;
+  Axes axes{};
+  axes.a_fills_lanes = std::countr_one(shape.a) >= kernels.lane_bits;
+  axes.b_fills_lanes = std::countr_one(shape.b) >= kernels.lane_bits;
+  for (int bit = kernels.lane_bits; bit < shape.indices(); ++bit) {
+    const Offsets axis{stride(shape.a, bit), stride(shape.b, bit), stride(shape.c, bit)};
+    (!axis.c   ? axes.terms
+     : !axis.b ? axes.rows
+     : !axis.a ? axes.columns
+               : axes.batch)
+        .push_back(axis);
+  }
+  if (std::popcount(shape.a) < std::popcount(shape.b)) axes.transpose(block);
+
+  // Copying into panels pays when each copy is used many times in a long sum.
+  const int reuse = std::min(axes.rows.bits(), axes.columns.bits());
+  if (reuse >= 2 && axes.terms.bits() >= 4 && reuse + axes.terms.bits() >= 7) {
+    return multiply_panels(kernels, block, std::move(axes), watch);
+  }
+  return stream(kernels, block, std::move(axes), watch);
+}
+
+// Copies a small b with its lanes in place, so that the kernel need not move them at every load.
+void Loops::spread_lanes(const Kernels& kernels, Block& block, Axes& axes) {
+  const int64_t vector = int64_t{kernels.planes} << kernels.lane_bits;
+  Nest all;
+  for (Nest* nest : {&axes.terms, &axes.columns, &axes.batch}) {
+    for (Offsets& axis : *nest) {
+      if (!axis.b) continue;
+      all.push_back(axis);
+      axis.b = vector * all.turns() / 2;
+    }
+  }
+  const std::vector<int64_t> rows = all.table(&Offsets::b);
+  const int64_t term = 0;
+  const int count = static_cast<int>(rows.size());
+  kernels.pack({&block.b, 0, rows.data(), count, &term, 1, count, scratch_.data(), 0});
+  block.b.data = scratch_.data();
+  block.b.plane = int64_t{1} << kernels.lane_bits;
+  axes.b_fills_lanes = true;
+}
+
+// Reads the operands where they lie, in the order of the result.
+double Loops::stream(const Kernels& kernels, Block block, Axes axes, Watch& watch) {
+  constexpr int kRunBits = 7, kTaskBits = 14, kSmallBits = 11;
+  const int b_bits = axes.terms.bits() + axes.columns.bits() + axes.batch.bits();
+  if (axes.a_fills_lanes && !axes.b_fills_lanes && b_bits <= kSmallBits && axes.rows.bits() >= 3) {
+    spread_lanes(kernels, block, axes);
+  }
+  Tile tile = kTile1x1;
+  if (axes.rows.bits() >= 1 && axes.columns.bits() >= 1) {
+    tile = kTile2x2;
+  } else if (axes.rows.bits() >= 2 || axes.columns.bits() >= 2) {
+    tile = axes.rows.bits() >= 2 ? kTile4x1 : kTile1x4;
+  }
+  const int row_bits = tile == kTile4x1 ? 2 : tile == kTile2x2;
+  const int column_bits = tile == kTile1x4 ? 2 : tile == kTile2x2;
+  std::ranges::copy(axes.rows.take(row_bits).table(), block.rows);
+  std::ranges::copy(axes.columns.take(column_bits).table(), block.columns);
+  const auto kernel = kernels.stream[tile][!(axes.a_fills_lanes && axes.b_fills_lanes)];
+
+  // After a run of neighbouring entries come the columns, which use the same part of a again.
+  Nest outer = axes.rows.append(axes.columns).append(axes.batch);
+  std::ranges::sort(outer, {}, &Offsets::c);
+  const Nest run = outer.take(kRunBits - row_bits);
+  std::ranges::stable_partition(outer, [](Offsets axis) { return axis.a == 0; });
+  const std::vector<Offsets> points = run.table(), terms = axes.terms.take(kStreamTermBits).table();
+  block.points = points.data();
+  block.point_count = static_cast<int>(points.size());
+  block.terms = terms.data();
+  block.term_count = static_cast<int>(terms.size());
+  const int work_bits = run.bits() + row_bits + column_bits + std::countr_zero(terms.size());
+  const Nest inner = outer.take(kTaskBits - work_bits - axes.terms.bits());
+
+  std::vector<Largest> largest(team_.size());
+  team_.run(outer.turns(), watch, [&](int64_t task, int member) {
+    Block own = block;
+    for (int64_t turn = 0; turn < inner.turns(); ++turn) {
+      const Offsets origin = outer.at(task) + inner.at(turn);
+      double size = 0;
+      for (int64_t sum = 0; sum < axes.terms.turns(); ++sum) {
+        if (sum % 256 == 255 && !team_.carry_on(member)) return;
+        own.origin = origin + axes.terms.at(sum);
+        own.accumulate = sum > 0;
+        size = kernel(own);
+      }
+      largest[member].value = std::max(largest[member].value, size);
+    }
+  });
+  return overall(largest);
+}
+
+// A matrix product in the manner of BLIS, where gathering the panels takes the place of a
+// transpose: one panel of b stays in the first cache while a block of a passes from the second.
+double Loops::multiply_panels(const Kernels& kernels, Block block, Axes axes, Watch& watch) {
+  constexpr int kRowBlockByteBits = 17, kColumnBlockByteBits = 20, kPanelByteBits = 14;
+  if (axes.columns[0].c < axes.rows[0].c && axes.columns.bits() >= 5) axes.transpose(block);
+  const int64_t vector = int64_t{kernels.planes} << kernels.lane_bits;
+  const int vector_bits = std::countr_zero<uint64_t>(vector * kernels.entry_bytes);
+  const int tile_bits = kernels.panel_column_bits;
+  const Nest terms =
+      axes.terms.take(std::min(kPanelTermBits, kPanelByteBits - vector_bits - tile_bits));
+  const int line_bits = vector_bits + terms.bits();
+  Nest rows = axes.rows.take(std::min(8, kRowBlockByteBits - line_bits));
+  Nest columns = axes.columns.take(std::min(8, kColumnBlockByteBits - line_bits));
+  const int wanted_bits = team_.size() > 1 ? std::bit_width<unsigned>(team_.size()) + 1 : 0;
+  const int spare_bits = axes.rows.bits() + axes.columns.bits() + axes.batch.bits() - wanted_bits;
+  const Nest row_blocks = axes.rows.take(std::min(5, spare_bits));
+  Nest outer = axes.rows.append(axes.columns).append(axes.batch);
+
+  const auto a_rows = rows.table(&Offsets::a), a_terms = terms.table(&Offsets::a);
+  const auto b_rows = columns.table(&Offsets::b), b_terms = terms.table(&Offsets::b);
+  const int64_t gap = 64 / kernels.entry_bytes;  // Keeps the panels in different cache sets.
+  const int64_t a_panel = 2 * vector * terms.turns() + gap;
+  const int64_t b_panel = (vector << tile_bits) * terms.turns() + gap;
+  const auto packing = [&](const Operand& source, const std::vector<int64_t>& along,
+                           const std::vector<int64_t>& across, int width, int64_t panel) {
+    return Packing{&source,       0,
+                   along.data(),  static_cast<int>(along.size()),
+                   across.data(), static_cast<int>(across.size()),
+                   width,         nullptr,
+                   panel};
+  };
+  const Packing a_packing = packing(block.a, a_rows, a_terms, 2, a_panel);
+  const Packing b_packing = packing(block.b, b_rows, b_terms, 1 << tile_bits, b_panel);
+  std::ranges::copy(rows.take(1).table(), block.rows);
+  std::ranges::copy(columns.take(tile_bits).table(), block.columns);
+  std::vector<Offsets> points = rows.table(), panels = columns.table();
+  for (size_t at = 0; at < points.size(); ++at) points[at].a = at * a_panel;
+  for (size_t at = 0; at < panels.size(); ++at) panels[at].b = at * b_panel;
+  block.points = points.data();
+  block.point_count = static_cast<int>(points.size());
+  block.term_count = static_cast<int>(terms.turns());
+
+  std::vector<Largest> largest(team_.size());
+  std::vector<std::array<int64_t, 2>> held(team_.size(), {-1, -1});  // The origins now in panels.
+  team_.run(outer.turns(), watch, [&](int64_t task, int member) {
+    char* const a_panels = scratch_.data() + member * kScratchBytesPerThread;
+    char* const b_panels = a_panels + points.size() * a_panel * kernels.entry_bytes;
+    const auto gather = [&](Packing own, int side, int64_t origin, char* to) {
+      if (held[member][side] == origin) return;
+      held[member][side] = own.origin = origin;
+      own.panels = to;
+      kernels.pack(own);
+    };
+    Block own = block;
+    own.a.data = a_panels;
+    own.b.data = b_panels;
+    double size = 0;
+    for (int64_t sum = 0; sum < axes.terms.turns() && team_.carry_on(member); ++sum) {
+      const Offsets origin = outer.at(task) + axes.terms.at(sum);
+      gather(b_packing, 1, origin.b, b_panels);
+      own.accumulate = sum > 0;
+      size = 0;
+      for (int64_t turn = 0; turn < row_blocks.turns(); ++turn) {
+        const Offsets corner = origin + row_blocks.at(turn);
+        gather(a_packing, 0, corner.a, a_panels);
+        for (const Offsets& panel : panels) {
+          own.origin = {0, panel.b, corner.c + panel.c};
+          size = std::max(size, kernels.panels(own));
+        }
+      }
+    }
+    largest[member].value = std::max(largest[member].value, size);
+  });
+  return overall(largest);
+}
+
+}  // namespace tnsat

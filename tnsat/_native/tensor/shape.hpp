@@ -1,0 +1,48 @@
+// The indices of one pairwise contraction, as bits.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstdint>
+
+namespace tnsat {
+
+// Every tensor keeps its axes in one order, the index that is summed last in the lowest bit. So a
+// step never transposes: it is told by which of its indices, in that order, each tensor has.
+struct Shape {
+  uint64_t a = 0, b = 0, c = 0;
+
+  int indices() const { return std::popcount(a | b); }
+  int summed() const { return indices() - std::popcount(c); }
+
+  // Vectors run along the lowest indices, so those must not be summed.
+  static constexpr int kLaneBits = 4;
+  static constexpr int kFewIndices = 8;
+  bool suits_vectors() const { return indices() >= kFewIndices && std::countr_one(c) >= kLaneBits; }
+};
+
+// Calls term(a, b, c) with the positions of the entries in each product of a step.
+template <class Term>
+void for_each_term(Shape shape, Term&& term) {
+  // Counting up sets one bit and clears those below it: each tensor moves by a fixed amount.
+  const auto move = [](uint64_t mask, int bit) -> int64_t {
+    const uint64_t below = uint64_t{1} << std::popcount(mask & ((uint64_t{1} << bit) - 1));
+    return (mask >> bit & 1 ? below : 0) - (below - 1);
+  };
+  const int count = shape.indices();
+  std::array<std::array<int64_t, 3>, 64> moves;
+  for (int bit = 0; bit < count; ++bit) {
+    moves[bit] = {move(shape.a, bit), move(shape.b, bit), move(shape.c, bit)};
+  }
+  int64_t a = 0, b = 0, c = 0;
+  for (uint64_t next = 1;; ++next) {
+    term(a, b, c);
+    if (next >> count) return;
+    const auto& by = moves[std::countr_zero(next)];
+    a += by[0];
+    b += by[1];
+    c += by[2];
+  }
+}
+
+}  // namespace tnsat

@@ -1,0 +1,1 @@
+"""The tensor engine: encode, simplify, plan, slice and contract."""

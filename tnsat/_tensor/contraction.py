@@ -1,0 +1,234 @@
+"""The tensor engine's one entry point."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal, Protocol
+
+from tnsat._budget import Budget, format_size
+from tnsat._errors import InputError, LimitError
+from tnsat._result import Result
+from tnsat._tensor import evaluate
+from tnsat._tensor.candidate import Request
+from tnsat._tensor.choice import Choice
+from tnsat._tensor.job import Job, Mode, Sweep, sweep_here
+from tnsat._tensor.plan import Plan
+from tnsat._zh.diagram import Diagram
+
+if TYPE_CHECKING:
+    from contextlib import AbstractContextManager
+
+    from numpy.typing import NDArray
+
+
+class Spreader(Protocol):
+    """Runs the passes elsewhere, or remembers them, or both."""
+
+    def resumed_plan(self, identity: str) -> Plan | None: ...
+    def sweeping(
+        self, identity: str, plan: Plan, jobs: Sequence[Job]
+    ) -> AbstractContextManager[Sweep]: ...
+
+
+def _mode(diagram: Diagram, exact: bool, single: bool, rounding: str) -> Mode:
+    labels = [diagram.scalar, *diagram.labels.values()]
+    labels += [entry for dense in diagram.dense for entry in dense.entries]
+    if exact and any(isinstance(label, (float, complex)) for label in labels):
+        raise InputError("a network with rounded entries has no exact value")
+    if rounding == "bound" and not diagram.outputs and all(isinstance(x, int) for x in labels):
+        exact = exact or diagram.weights.are_integers
+    return Mode(exact, single and not exact, rounding == "bound")
+
+
+class Contraction:
+    """A diagram, simplified and given a first plan, which can be costed, improved and run.
+
+    `exact` asks for the exact value; a closed diagram of integers always gets it. `single` is
+    complex64. `rounding` says whether a float's error is bounded, with exact arithmetic where the
+    bound is poor, or estimated, as circuits need. `marginals` prepares for `marginals()`, and
+    `fixed` for `at()` with about `runs` assignments. `optimizer` replaces the planner by one of
+    opt_einsum or cotengra, and `plan` by a file that `save` wrote.
+    """
+
+    def __init__(
+        self,
+        diagram: Diagram,
+        budget: Budget,
+        *,
+        exact: bool = False,
+        single: bool = False,
+        rounding: Literal["bound", "estimate"] = "bound",
+        marginals: bool = False,
+        fixed: bool = False,
+        runs: int = 64,
+        optimizer: Any = None,
+        plan: str | os.PathLike[str] | None = None,
+    ) -> None:
+        self.diagram = diagram
+        self._budget = budget
+        mode = _mode(diagram, exact, single, rounding)
+        self._request = Request(mode, diagram.outputs, runs if fixed else 0, marginals)
+        self._given: Plan | None = None
+        if plan is not None:
+            from tnsat._tensor.stored import load_plan
+
+            self._given = load_plan(plan, self.identity)
+        source = self._given.encoding if self._given else diagram
+        self._choice = Choice(source, self._request, budget)
+        if optimizer is not None:
+            self._choice.adopt(optimizer)
+
+    @property
+    def identity(self) -> str:
+        """A hash of the diagram and of what shapes its network."""
+        from tnsat._tensor.stored import diagram_hash
+
+        return diagram_hash(self.diagram, self._request.marginals, self._request.runs > 0)
+
+    @property
+    def seconds(self) -> float:
+        """The expected time of the best plan so far; infinite if there is none."""
+        return self._choice.best.seconds
+
+    @property
+    def width(self) -> int:
+        """The most indices on one tensor, were nothing sliced."""
+        return self._choice.width
+
+    @property
+    def log2_operations(self) -> float:
+        """Of the multiply-adds in one pass over all slices."""
+        return math.log2(max(1, sum(planner.operations for planner in self._choice.best.planners)))
+
+    @property
+    def denominator(self) -> int:
+        """An integer whose product with the value is whole."""
+        return self._choice.best.encoding.scale.denominator
+
+    @property
+    def bits(self) -> float:
+        """The value times `denominator` is at most 2^bits in size."""
+        return max(0.0, self._choice.best.encoding.bits + math.log2(self.denominator))
+
+    @property
+    def plan(self) -> Plan:
+        """The best plan so far, sliced to fit the memory."""
+        return self.settle()[0]
+
+    def improve(self, at_most: float = math.inf, at_least: float = 0.0) -> None:
+        """Plan for as long as the best cost justifies, within these seconds."""
+        if self._given is None:
+            self._choice.improve(at_most, at_least)
+
+    def propose(self, order: Sequence[int]) -> None:
+        """Offer an order in which to eliminate spiders."""
+        if not self._choice.is_settled:
+            for planner in self._choice.candidates[0].planners:
+                planner.propose(order)
+
+    def widest(self, count: int) -> list[int]:
+        """The spiders whose fixing lowers the planned cost most, the best first."""
+        planner = max(self._choice.best.planners, key=lambda planner: planner.seconds)
+        return planner.widest(count, self.diagram.spiders)
+
+    def settle(self, assignments: Sequence[Sequence[int]] = ((),)) -> tuple[Plan, list[Job]]:
+        """The plan and its compiled networks."""
+        if self._given is None:
+            return self._choice.settle(assignments)
+        plan, budget = self._given, self._budget
+        jobs = [
+            self._request.job(plan.encoding, network, schedule, budget, assignments)
+            for network, schedule in zip(plan.encoding.networks, plan.schedules, strict=True)
+        ]
+        needed = max(job.memory for job in jobs)
+        if needed > budget.memory:
+            raise LimitError(
+                f"the saved plan needs {format_size(needed)}, past --memory "
+                f"{format_size(budget.memory)}: allow more, or plan again"
+            )
+        return plan, jobs
+
+    def _ready(
+        self, assignments: Sequence[Sequence[int]] = ((),), in_time: bool = True
+    ) -> tuple[Plan, list[Job]]:
+        self.improve()
+        if in_time and self._given is None:
+            self._choice.check_time()
+        return self.settle(assignments)
+
+    def _values(
+        self, spread: Spreader | None, assignments: Sequence[Sequence[int]] = ((),)
+    ) -> tuple[Plan, list[evaluate.Value], Result]:
+        """The values, and a result that lacks only its own."""
+        if spread is None:
+            plan, jobs = self._ready(assignments)
+            values = evaluate.values(plan, jobs, sweep_here)
+        else:
+            # Other machines, or other days, may give what this budget does not.
+            identity = self.identity
+            self._given = spread.resumed_plan(identity) or self._given
+            plan, jobs = self._ready(assignments, in_time=False)
+            with spread.sweeping(identity, plan, jobs) as sweep:
+                values = evaluate.values(plan, jobs, sweep)
+        cost = {
+            "slices": sum(job.slices - 1 for job in jobs) + 1,
+            "memory": max(job.memory for job in jobs),
+        }
+        if self._given is None:
+            cost |= {
+                "width": self.width,
+                "log2_operations": round(self.log2_operations, 2),
+                "planning_seconds": round(self._choice.spent, 3),
+            }
+        exact, seconds = self._request.mode.exact, self._budget.elapsed
+        return (
+            plan,
+            values,
+            Result(value=0, exact=exact, engine="tensor", seconds=seconds, cost=cost),
+        )
+
+    def _satisfiable(self, value: evaluate.Value) -> bool | None:
+        diagram = self.diagram
+        if diagram.labels or diagram.dense or not self._request.mode.strict:
+            return None
+        if value.value:
+            return True
+        return False if diagram.scalar and diagram.weights.are_positive else None
+
+    def run(self, spread: Spreader | None = None) -> Result:
+        """Improve the plan and contract. With `marginals=True` the result has them."""
+        plan, values, result = self._values(spread)
+        marginals = None
+        if self._request.marginals:
+            totals = [total.value for total in values]
+            marginals = evaluate.marginals(plan.encoding, totals, self.diagram.spiders)
+        return replace(
+            result,
+            value=values[0].value,
+            error=values[0].error,
+            satisfiable=self._satisfiable(values[0]),
+            marginals=marginals,
+        )
+
+    marginals = run
+
+    def at(
+        self, assignments: Sequence[Sequence[int]], spread: Spreader | None = None
+    ) -> list[Result]:
+        """The value at each assignment of bits to the outputs."""
+        if not assignments:
+            return []
+        _, values, result = self._values(spread, assignments)
+        return [replace(result, value=value, error=error) for value, error in values]
+
+    def open(self) -> NDArray[Any]:
+        """The array of values, with an axis for each output."""
+        return evaluate.open_tensor(*self._ready(), sweep_here)
+
+    def residues(self, primes: Sequence[int]) -> list[int]:
+        """The rational value modulo each prime, from `PRIME_LOW` to `PRIME_HIGH`."""
+        self._choice.reprice(len(primes))
+        return evaluate.residues(*self._ready(), sweep_here, primes)
