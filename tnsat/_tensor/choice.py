@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from tnsat._budget import Budget, format_duration, format_size
@@ -96,11 +96,15 @@ class Choice:
             _, planner = min(able, key=lambda x: (x[0].spent + 0.002) * _lag(x[0].seconds, lead))
             planner.work(min(left, max(0.002, 0.3 * planner.spent)))
 
-    def settle(self, assignments: Sequence[Sequence[int]] = ((),)) -> tuple[Plan, list[Job]]:
+    def settle(
+        self, assignments: Sequence[Sequence[int]], least_slices: Callable[[float], int]
+    ) -> tuple[Plan, list[Job]]:
         """The best plan, sliced until it really fits the memory, and its compiled networks."""
         best, budget = self.best, self._budget
         jobs = []
-        for planner in best.planners:
+        for position, planner in enumerate(best.planners):
+            if planner.fitted:
+                planner.divide(least_slices(best.seconds_of(position)))
             while True:
                 schedule = planner.schedule()
                 if schedule is None or planner.core.prefix_width > 50:
@@ -118,10 +122,8 @@ class Choice:
             jobs.append(job)
         return Plan(best.encoding, tuple(job.schedule for job in jobs), self._ceiling), jobs
 
-    def check_time(self, workers: int = 1) -> None:
-        if self.best.seconds / workers > min(
-            _OPTIMISM * self._budget.remaining + 0.1, _LONGEST_RUN
-        ):
+    def check_time(self) -> None:
+        if self.best.seconds > min(_OPTIMISM * self._budget.remaining + 0.1, _LONGEST_RUN):
             raise self.refusal()
 
     def refusal(self) -> LimitError:

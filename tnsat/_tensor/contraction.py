@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 class Spreader(Protocol):
     """Runs the passes elsewhere, or remembers them, or both."""
 
+    def least_slices(self, expected_seconds: float) -> int: ...
     def resumed_plan(self, identity: str) -> Plan | None: ...
     def sweeping(
         self, identity: str, plan: Plan, jobs: Sequence[Job]
@@ -134,10 +135,14 @@ class Contraction:
         planner = max(self._choice.best.planners, key=lambda planner: planner.seconds)
         return planner.widest(count, self.diagram.spiders)
 
-    def settle(self, assignments: Sequence[Sequence[int]] = ((),)) -> tuple[Plan, list[Job]]:
-        """The plan and its compiled networks."""
+    def settle(
+        self,
+        assignments: Sequence[Sequence[int]] = ((),),
+        least_slices: Callable[[float], int] = lambda seconds: 1,
+    ) -> tuple[Plan, list[Job]]:
+        """The plan and its compiled networks, each in as many slices as its seconds call for."""
         if self._given is None:
-            return self._choice.settle(assignments)
+            return self._choice.settle(assignments, least_slices)
         plan, budget = self._given, self._budget
         jobs = [
             self._request.job(plan.encoding, network, schedule, budget, assignments)
@@ -151,11 +156,9 @@ class Contraction:
             )
         return plan, jobs
 
-    def _ready(
-        self, assignments: Sequence[Sequence[int]] = ((),), in_time: bool = True
-    ) -> tuple[Plan, list[Job]]:
+    def _ready(self, assignments: Sequence[Sequence[int]] = ((),)) -> tuple[Plan, list[Job]]:
         self.improve()
-        if in_time and self._given is None:
+        if self._given is None:
             self._choice.check_time()
         return self.settle(assignments)
 
@@ -170,7 +173,8 @@ class Contraction:
             # Other machines, or other days, may give what this budget does not.
             identity = self.identity
             self._given = spread.resumed_plan(identity) or self._given
-            plan, jobs = self._ready(assignments, in_time=False)
+            self.improve()
+            plan, jobs = self.settle(assignments, spread.least_slices)
             with spread.sweeping(identity, plan, jobs) as sweep:
                 values = evaluate.values(plan, jobs, sweep)
         cost = {

@@ -92,6 +92,18 @@ class Planner:
         self.max_rank = min(self.max_rank, tree.width) - 1
         self._offer(tree, effort)
 
+    def divide(self, slices: int) -> None:
+        """Slice further, for work that is to be shared out, until there are so many slices."""
+        assert self.fitted is not None
+        while 1 << len(self.fitted.sliced) < slices:
+            index = self.fitted.best_slice(self.fitted.width - 1)
+            if index < 0:
+                return
+            tree = self.fitted.resliced([*self.fitted.sliced, index])
+            settled = self._anneal(tree, self.spent / 20, 2 * _WARM, tree.width)
+            self.fitted = settled if settled.seconds < tree.seconds else tree
+            self.seconds = self.fitted.seconds
+
     def widest(self, count: int, spiders: int) -> list[int]:
         """The spiders, of those numbered up to `spiders`, whose fixing saves most."""
         names = self.network.names
