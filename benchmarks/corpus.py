@@ -5,6 +5,7 @@ command goes on where it stopped, and the figures at a sixth of the limit are re
 """
 
 import argparse
+import compileall
 import os
 import shlex
 import sys
@@ -14,6 +15,7 @@ from pathlib import Path
 
 from corpus_report import ENGINES, PEERS, is_projected, is_thin, references, write_report
 
+import tnsat
 from tnsat import InputWarning, TnsatError
 from tnsat._bench.instances import Instance
 from tnsat._bench.runner import Job, run_jobs
@@ -79,6 +81,9 @@ def main():
 
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     if jobs:
+        # As pip does on installing: else a checkout may be compiled anew in every timed run.
+        for folder in (*tnsat.__path__, WRAPPERS):
+            compileall.compile_dir(folder, quiet=2)
         run_jobs(jobs, args.output, at_once=args.jobs, redo=expanded(args.redo), finished=log)
     return write_report(args.output, values, planned, args.limit, args.cactus, args.details)
 
