@@ -8,6 +8,10 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
+from oracle import brute_force
+
+from tnsat import generate, paper
+from tnsat._formats.write_cnf import cnf_lines
 
 FOLDER = Path(__file__).parents[2] / "examples" / "solvers"
 BINDINGS = {"ganak": "pyganak", "d4": "py_d4", "tididi": "tididi_cnf"}
@@ -28,19 +32,30 @@ CASES = {
 }
 
 
+def run_wrapper(solver, text, folder):
+    if importlib.util.find_spec(BINDINGS[solver]) is None:
+        pytest.skip(f"{BINDINGS[solver]} is not installed")
+    path = folder / "formula.cnf.gz"
+    path.write_bytes(gzip.compress(text.encode()))
+    command = [sys.executable, FOLDER / f"{solver}.py", path]
+    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
 @pytest.mark.parametrize("case", CASES)
 @pytest.mark.parametrize("solver", BINDINGS)
 def test_wrapper(solver, case, tmp_path):
-    if importlib.util.find_spec(BINDINGS[solver]) is None:
-        pytest.skip(f"{BINDINGS[solver]} is not installed")
     text, value, unable = CASES[case]
-    path = tmp_path / "formula.cnf.gz"
-    path.write_bytes(gzip.compress(text.encode()))
-    command = [sys.executable, FOLDER / f"{solver}.py", path]
-    run = subprocess.run(command, capture_output=True, text=True, check=False)
+    run = run_wrapper(solver, text, tmp_path)
     last = run.stdout.splitlines()[-1]
     if solver in unable:
         assert (last, run.returncode) == ("s UNKNOWN", 1)
     else:
         assert last.startswith("c s exact")
         assert abs(Fraction(last.split()[-1]) - value) <= value * Fraction(1, 10**12)
+
+
+@pytest.mark.parametrize("solver", ["ganak", "tididi"])
+def test_the_reduction_is_read_back_to_the_same_count(solver, tmp_path):
+    formula = generate.random_cnf(12, width=4, density=1.5)
+    run = run_wrapper(solver, "\n".join(cnf_lines(paper.to_two_sat(formula))), tmp_path)
+    assert Fraction(run.stdout.split()[-1]) == brute_force(formula)
