@@ -122,6 +122,9 @@ def test_a_formula_too_hard_to_count_is_probed(factor, verdict, monkeypatch):
     values = []
 
     def solver(formula):
+        if not values:
+            values.append(1)
+            raise TimeoutError
         assert formula.clauses[: len(hard().clauses)] == hard().clauses
         values.append(tnsat.count(formula, threads=1).value)
         return values[-1] * factor

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from random import Random
 
 from tnsat._auto.sat import find_model
@@ -23,72 +23,92 @@ from tnsat._zh.from_formula import formula_diagram
 
 PROBES = 8
 _CHEAP_SECONDS = 0.02
-_BISECTION_STEPS = 64
+_BISECTION_STEPS = 32
 
 
-def restrictions(formula: Formula, budget: Budget) -> Iterator[Formula]:
-    """The formula with just enough units added, from a random model, to make it cheap."""
+def _random_models(formula: Formula, budget: Budget) -> Iterator[list[int]]:
+    """Models that do not weigh 0, each with its literals in a random order."""
     rng, n = Random(budget.seed), formula.variables
     counted = (x for x in formula.weights if formula.shown is None or abs(x) in formula.shown)
     weighty = _with_units(formula, [-x for x in counted if not formula.weight(x)])
-    for _ in range(PROBES):
+    while True:
         phases = [rng.choice((v, -v)) for v in rng.sample(range(1, n + 1), n)]
         model = find_model(weighty, budget, phases)
         if model is None:
             return
-        yield _least_restriction(formula, [x if x in model else -x for x in phases], budget)
+        yield [x if x in model else -x for x in phases]
 
 
 def _with_units(formula: Formula, literals: Sequence[int]) -> Formula:
     return altered(formula, clauses=formula.clauses + ([x] for x in literals))
 
 
-def _least_restriction(formula: Formula, literals: Sequence[int], budget: Budget) -> Formula:
-    def fixed(steps: int) -> Formula:
-        return _with_units(formula, literals[: len(literals) * steps // _BISECTION_STEPS])
+def _least_to_fix(formula: Formula, model: Sequence[int], budget: Budget) -> int:
+    """About how many of the model's first literals make the rest cheap for us."""
+    counts = [len(model) * step // _BISECTION_STEPS for step in range(_BISECTION_STEPS + 1)]
 
-    def is_cheap(steps: int) -> bool:
-        return Contraction(formula_diagram(fixed(steps)), budget).seconds <= _CHEAP_SECONDS
+    def is_cheap(count: int) -> bool:
+        diagram = formula_diagram(_with_units(formula, model[:count]))
+        return Contraction(diagram, budget).seconds <= _CHEAP_SECONDS
 
-    return fixed(bisect_left(range(_BISECTION_STEPS), True, lo=1, key=is_cheap))
+    return counts[bisect_left(counts, True, 1, _BISECTION_STEPS, key=is_cheap)]
+
+
+@dataclass
+class _Trial:
+    """One solver's record. What is cheap for us may not be for it, so `least` can rise."""
+
+    solver: Solver
+    least: int = 0
+    passed: list[int] = field(default_factory=list)
+    setback: Finding | None = None
+
+    @property
+    def is_over(self) -> bool:
+        failed = self.setback is not None and self.setback.outcome != "timeout"
+        return failed or len(self.passed) == PROBES
+
+    def record(self, finding: Finding, fixed: int, variables: int) -> None:
+        if finding.outcome == "agree":
+            self.passed.append(fixed)
+            return
+        detail = f"with {fixed:,} variables fixed, {finding.detail}"
+        self.setback = replace(finding, detail=detail, answer=None)
+        self.least = fixed + (variables - fixed) // 4
+
+    def finding(self, variables: int) -> Finding:
+        if self.setback and (self.setback.outcome != "timeout" or not self.passed):
+            return self.setback
+        evidence = "no cheap part of it was found in time"
+        if self.passed:
+            evidence = (
+                f"right on {len(self.passed)} random parts, with {min(self.passed):,} to "
+                f"{max(self.passed):,} of the {variables:,} variables fixed along a model"
+            )
+        return Finding(self.solver.name, "inconclusive", f"too hard to count in full; {evidence}")
 
 
 def probe(
     case: Case, formula: Formula, solvers: Sequence[Solver], judge: Judge, budget: Budget
 ) -> list[Finding]:
     """A finding for each solver, which is never `agree`."""
-    settled: dict[int, Finding] = {}
-    passed: list[list[int]] = [[] for _ in solvers]
+    trials = list(map(_Trial, solvers))
+    share = budget.remaining / (4 * len(trials))
     with contextlib.suppress(LimitError):
-        for restricted in restrictions(formula, budget):
-            part, fixed = case.variant(restricted), len(restricted.clauses) - len(formula.clauses)
-            reference = Reference(part, budget, "tensor", exact=False)
-            for place, solver in enumerate(solvers):
-                if place in settled:
-                    continue
-                answer = solver.ask(part, budget.within(budget.remaining / (len(solvers) + 1)))
+        for model in _random_models(formula, budget):
+            least = _least_to_fix(formula, model, budget)
+            for trial in (trial for trial in trials if not trial.is_over):
+                fixed = max(least, trial.least)
+                part = case.variant(_with_units(formula, model[:fixed]))
+                answer = trial.solver.ask(part, budget.within(share))
                 if not isinstance(answer, Finding):
-                    answer = judge.finding(
-                        solver.name, answer, part, reference, budget, lenient=True
+                    reference, name = (
+                        Reference(part, budget, "tensor", exact=False),
+                        trial.solver.name,
                     )
-                if answer.outcome == "agree":
-                    passed[place].append(fixed)
-                elif answer.outcome != "timeout" or not passed[place]:
-                    detail = f"with {fixed:,} variables fixed, {answer.detail}"
-                    settled[place] = replace(answer, detail=detail, answer=None)
-            if len(settled) == len(solvers):
+                    answer = judge.finding(name, answer, part, reference, budget, lenient=True)
+                trial.record(answer, fixed, formula.variables)
+            if all(trial.is_over for trial in trials):
                 break
-    return [
-        settled.get(place)
-        or Finding(solver.name, "inconclusive", _evidence(passed[place], formula))
-        for place, solver in enumerate(solvers)
-    ]
-
-
-def _evidence(fixed: list[int], formula: Formula) -> str:
-    if not fixed:
-        return "too hard to count, and no cheap part of it was found in time"
-    return (
-        f"too hard to count in full; right on {len(fixed)} random parts, with {min(fixed):,} to "
-        f"{max(fixed):,} of the {formula.variables:,} variables fixed along a model"
-    )
+            budget.tick("checking parts")
+    return [trial.finding(formula.variables) for trial in trials]
