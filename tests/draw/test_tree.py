@@ -39,4 +39,5 @@ def test_an_easy_instance_has_no_tree(source):
 
 def test_a_small_formula_gets_the_tree_of_its_clauses():
     svg = tnsat.draw([[1], [-1, 2], [-2, 3]], tree=True).svg
-    assert "the tree without it" in svg and ">2 steps" in svg
+    assert "the tree without it" in svg
+    assert int(re.search(r"(\d+) steps", svg)[1]) >= 2

@@ -103,7 +103,9 @@ def _trees(plan: Plan) -> list[list[Step]]:
 def _unsimplified(diagram: Diagram, budget: Budget) -> Plan:
     rules = Rules(**{rule.name: False for rule in fields(Rules)})
     request = Request(Mode())
-    return Choice(encode(diagram, budget, rules=rules), request, budget).settle()[0]
+    return Choice(encode(diagram, budget, rules=rules), request, budget).settle([()], lambda _: 1)[
+        0
+    ]
 
 
 def _remarks(plan: Plan, trees: Sequence[Sequence[Step]], work: int) -> Iterator[str]:
