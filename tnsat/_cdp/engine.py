@@ -83,7 +83,7 @@ class Search:
         """An estimate of the share of the search that is done."""
         if self._result:
             return 1.0
-        return self._run.job.done if self._run else 0.0
+        return self._run.done if self._run else 0.0
 
     def advance(self, seconds: float) -> Result | None:
         """Work for about `seconds`. Returns None if that was not enough."""
@@ -92,6 +92,8 @@ class Search:
             if self._result is None:
                 next(self._steps)
         except StopIteration as stop:
+            if stop.value is None:
+                raise LimitError("the search was stopped and cannot go on") from None
             self._result = stop.value
         except MemoryError:
             limit = format_size(self._budget.memory)
@@ -149,6 +151,8 @@ class Search:
     def _pass(
         self, formula: Formula, arithmetic: cdp.Arithmetic
     ) -> Generator[None, None, tuple[cdp.Number, int]]:
+        if not formula.factor:
+            formula = Formula([[]])
         self._run = run = Run(formula, self._budget, self._options, arithmetic)
         while (number := run.advance(self._pause_at - time.monotonic())) is None:
             yield

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from fractions import Fraction
 from math import lcm, prod
 
@@ -32,15 +33,17 @@ def _rounded(value: Exact, arithmetic: Arithmetic) -> Number:
 
 
 def large_weights(
-    formula: Formula, arithmetic: Arithmetic
+    formula: Formula, arithmetic: Arithmetic, tick: Callable[[], None]
 ) -> tuple[dict[int, tuple[Number, Number]], int]:
-    """The weights that do not fit in words, by variable, and what they were multiplied by in all."""
+    """The weights that do not fit in words, by variable, and the product of their scales."""
     variables = set(map(abs, formula.weights.large))
     if formula.shown is not None:
         variables &= formula.shown
     known: dict[tuple[Exact, Exact], tuple[Number, Number]] = {}
     pairs, scales = {}, []
-    for variable in variables:
+    for step, variable in enumerate(variables, 1):
+        if step % 512 == 0:
+            tick()
         pair = low, high = formula.weight(-variable), formula.weight(variable)
         if arithmetic is Arithmetic.EXACT:
             scales.append(scale := lcm(low.denominator, high.denominator))
@@ -50,6 +53,7 @@ def large_weights(
             known[pair] = _rounded(low, arithmetic), _rounded(high, arithmetic)
         pairs[variable] = known[pair]
     while len(scales) > 2:
+        tick()
         scales = [prod(scales[i : i + 2]) for i in range(0, len(scales), 2)]
     return pairs, prod(scales)
 

@@ -8,3 +8,7 @@ target_compile_options(cdp PRIVATE -ffp-contract=off)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT APPLE)
   target_compile_options(cdp PRIVATE -mpopcnt)
 endif()
+
+# Reading these once halves the time of a build.
+target_precompile_headers(cdp PRIVATE <algorithm> <chrono> <complex> <functional> <memory> <span>
+                          <variant> <vector>)

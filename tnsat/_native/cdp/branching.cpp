@@ -4,6 +4,13 @@
 #include <cmath>
 
 namespace cdp {
+namespace {
+
+// What one level of the decomposition and one recent conflict are worth, in neighbours.
+constexpr double kSmallestStep = 0.2, kLargestStep = 1000;
+constexpr float kActivityWeight = 2;
+
+}  // namespace
 
 Brancher::Brancher(const Problem& problem, const Incidence& graph, const Solver& solver,
                    const Ranking& ranking, const Options& options)
@@ -14,14 +21,16 @@ Brancher::Brancher(const Problem& problem, const Incidence& graph, const Solver&
       cancelling_bits_(graph.words()),
       priorities_(graph.origin_of.size()),
       degrees_(graph.origin_of.size()),
+      ceilings_(graph.words(), -INFINITY),
       long_bits_(graph.words()) {
   // The narrower the decomposition is for the formula's size, the more strictly it is followed.
   const double narrowness = double(problem.variables()) / double(ranking.width + 1);
-  const double step = std::min(1e3, 0.1 * std::exp(narrowness * 1));
+  const double step = std::min(kLargestStep, kSmallestStep * std::exp(narrowness));
   for (Var var = 0; var < problem.variables(); ++var) {
     const Node node = graph.node_of[var];
     priorities_[node] = float(-step * ranking.depths[var]);
     degrees_[node] = float(count_inside(graph.neighbours[node]));
+    ceilings_[node / 64] = std::max(ceilings_[node / 64], priorities_[node] + degrees_[node]);
     if (options.dominance && problem.free_weight(var).is_zero()) {
       cancelling_bits_[node / 64] |= block_of(node).bits;
     }
@@ -83,11 +92,11 @@ Lit Brancher::forced_by_leaf(Node leaf) const {
 Var Brancher::best_scored(NodeSet component, const std::vector<uint64_t>& candidates) const {
   Var best = kNone;
   float best_score = -INFINITY;
-  const float weight = 1;
   for (auto [bits, word] : component) {
+    if (ceilings_[word] + kActivityWeight * solver_.top_activity() <= best_score) continue;
     for_each_node({bits & candidates[word], word}, [&](Node node) {
       const Var var = graph_.origin_of[node];
-      float score = priorities_[node] + weight * solver_.activity(var);
+      float score = priorities_[node] + kActivityWeight * solver_.activity(var);
       if (score + degrees_[node] <= best_score) return;
       score += float(count_inside(graph_.neighbours[node]));
       if (score <= best_score) return;

@@ -40,7 +40,8 @@ class Brancher {
   std::vector<uint64_t> cancelling_bits_;  // the variables whose two weights sum to zero
   std::vector<float> priorities_;          // by node, from the tree decomposition
   std::vector<float> degrees_;             // by node, in the whole formula
-  std::vector<uint64_t> long_bits_;
+  std::vector<float> ceilings_;            // by word, the most that those two add up to
+  std::vector<uint64_t> long_bits_;  // algorithm 4: the clauses with three open literals or more
 };
 
 }  // namespace cdp

@@ -10,6 +10,7 @@ namespace {
 // A slot holds an entry's place in the log under the top bits of its hash.
 constexpr uint64_t kPlaceMask = (uint64_t{1} << 38) - 1;
 constexpr size_t kFirstSlots = 64;
+constexpr size_t kEntriesInCore = 30'000;
 
 uint64_t hash_of(std::span<const uint64_t> key) {
   uint64_t hash = key.size();
@@ -33,9 +34,9 @@ void Cache::set_header(Mark entry, Header header) { log_[entry] = std::bit_cast<
 
 // A key is a series of groups: a word with the index of a block and a bit for each of the next 32
 // that is present, and then those blocks.
-void Cache::encode(NodeSet component) {
-  scratch_.resize(2 * component.size());
-  uint64_t *out = scratch_.data(), *group = nullptr;
+inline std::span<const uint64_t> Cache::encode(NodeSet component) {
+  if (key_.size() < 2 * component.size()) key_.resize(2 * component.size());
+  uint64_t *out = key_.data(), *group = nullptr;
   uint32_t first = 0;
   for (auto [bits, word] : component) {
     if (!group || word - first > 32) {
@@ -46,23 +47,31 @@ void Cache::encode(NodeSet component) {
     }
     *out++ = bits;
   }
-  scratch_.resize(out - scratch_.data());
+  return {key_.data(), out};
+}
+
+void Cache::prefetch(NodeSet component) {
+  if (entries_ > kEntriesInCore) {
+    __builtin_prefetch(&slots_[hash_of(encode(component)) & (slots_.size() - 1)]);
+  }
 }
 
 std::optional<Number> Cache::find(NodeSet component) {
   if (!entries_) return std::nullopt;
-  encode(component);
-  const uint64_t hash = hash_of(scratch_), mask = slots_.size() - 1;
+  const auto key = encode(component);
+  const uint64_t hash = hash_of(key), mask = slots_.size() - 1;
   for (size_t slot = hash & mask; slots_[slot]; slot = (slot + 1) & mask) {
     if ((slots_[slot] ^ hash) & ~kPlaceMask) continue;
     const Mark entry = slots_[slot] & kPlaceMask;
     Header found = header(entry);
-    if (found.withdrawn || found.key_words != scratch_.size() ||
-        !std::equal(scratch_.begin(), scratch_.end(), &log_[entry + 1])) {
+    if (found.withdrawn || found.key_words != key.size() ||
+        !std::equal(key.begin(), key.end(), &log_[entry + 1], std::equal_to())) {
       continue;
     }
-    found.was_hit = true;
-    set_header(entry, found);
+    if (!found.was_hit) {
+      found.was_hit = true;
+      set_header(entry, found);
+    }
     ++hits_;
     return Number::unpack(&log_[entry + 1 + found.key_words]);
   }
@@ -70,18 +79,18 @@ std::optional<Number> Cache::find(NodeSet component) {
 }
 
 void Cache::store(NodeSet component, const Number& value) {
-  encode(component);
-  const size_t key_words = scratch_.size();
-  const uint64_t hash = hash_of(scratch_);
-  value.pack(scratch_);
-  if (!make_room(1 + scratch_.size())) {
+  const auto key = encode(component);
+  value_.clear();
+  value.pack(value_);
+  const Header made{key.size(), value_.size(), false, false};
+  if (!make_room(made.length())) {
     full_ = entries_ > 0;
     return;
   }
-  set_header(end_, {key_words, scratch_.size() - key_words, false, false});
-  std::ranges::copy(scratch_, &log_[end_ + 1]);
-  index(end_, hash);
-  end_ += 1 + scratch_.size();
+  set_header(end_, made);
+  std::ranges::copy(value_, std::ranges::copy(key, &log_[end_ + 1]).out);
+  index(end_, hash_of(key));
+  end_ += made.length();
 }
 
 bool Cache::make_room(size_t words) {

@@ -18,6 +18,8 @@ class Cache {
 
   explicit Cache(size_t memory) : memory_(memory) {}
 
+  // Starts the memory access that `find` would wait for.
+  void prefetch(NodeSet component);
   std::optional<Number> find(NodeSet component);
   // Drops the entry if there is no room for it.
   void store(NodeSet component, const Number& value);
@@ -34,7 +36,7 @@ class Cache {
   struct Header;
   Header header(Mark entry) const;
   void set_header(Mark entry, Header header);
-  void encode(NodeSet component);
+  std::span<const uint64_t> encode(NodeSet component);
   bool make_room(size_t words);
   void index(Mark entry, uint64_t hash);
   void reindex();
@@ -45,7 +47,7 @@ class Cache {
   size_t entries_ = 0;
   bool full_ = false;
   uint64_t hits_ = 0;
-  std::vector<uint64_t> scratch_;
+  std::vector<uint64_t> key_, value_;
 };
 
 }  // namespace cdp

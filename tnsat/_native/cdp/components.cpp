@@ -6,6 +6,7 @@ namespace cdp {
 namespace {
 
 constexpr int kPureRounds = 8;
+constexpr size_t kSmallPart = 24;
 
 }  // namespace
 
@@ -13,7 +14,7 @@ Splitter::Splitter(const Incidence& graph, const Options& options)
     : graph_(graph),
       separate_(options.components),
       drop_pure_(options.dominance && graph.shown_bits != graph.variable_bits),
-      words_(graph.words()),
+      words_(std::max<size_t>(graph.words(), 4)),
       queue_(graph.origin_of.size() + 1),
       reached_words_(graph.words() + 1) {}
 
@@ -25,8 +26,11 @@ void Splitter::split(NodeSet component, std::span<const Lit> assigned, bool conn
   if (drop_pure_) remove_pure_variables(component);
   take_free_variables(component);
 
+  if (separate_ && !graph_.matrix.empty()) {
+    return graph_.words() <= 2 ? separate_densely<2>() : separate_densely<4>();
+  }
   // The first part that outgrows a small budget is taken to be the large one.
-  size_t budget = 24;
+  size_t budget = kSmallPart;
   for (size_t i = separate_ ? component.size() : 0; i--;) {
     const Word& word = words_[component[i].word];
     while (const uint64_t seeds = word.border & word.alive & ~word.mainland) {
@@ -120,11 +124,25 @@ Splitter::Outcome Splitter::explore(Node seed, size_t budget) {
   uint32_t *head = queue_.data(), *tail = head, *reached_end = reached_words_.data();
   words[seed / 64].reached = words[seed / 64].waiting = block_of(seed).bits;
   *tail++ = *reached_end++ = seed / 64;
-  Outcome outcome = Outcome::kFinished;
-  while (head != tail && outcome == Outcome::kFinished) {
+  uint64_t met = 0;
+  size_t visited = 0;
+  while (head != tail && !met && visited < budget) {
     const uint32_t current = *head++;
-    for (uint64_t batch = std::exchange(words[current].waiting, 0); batch; batch &= batch - 1) {
-      uint64_t met = 0;
+    // Most edges stay within a word, and those are followed first, in registers.
+    Word& own = words[current];
+    const uint64_t* const near = &graph_.near[64 * size_t{current}];
+    uint64_t closed = own.waiting;
+    for (uint64_t batch = closed, open = own.alive & ~own.reached; batch; open ^= batch) {
+      uint64_t next = 0;
+      for (; batch; batch &= batch - 1) next |= near[std::countr_zero(batch)];
+      closed |= batch = next & open;
+      if (batch & own.mainland) break;
+    }
+    own.reached |= closed;
+    own.waiting = 0;
+    visited += std::popcount(closed);
+    met = closed & own.mainland;
+    for (uint64_t batch = closed & graph_.far_bits[current]; batch && !met; batch &= batch - 1) {
       for (auto [bits, index] : graph_.neighbours[64 * current + std::countr_zero(batch)]) {
         Word& word = words[index];
         const uint64_t fresh = bits & word.alive & ~word.reached;
@@ -136,14 +154,43 @@ Splitter::Outcome Splitter::explore(Node seed, size_t budget) {
         word.waiting |= fresh;
         met |= fresh & word.mainland;
       }
-      if (met || --budget == 0) {
-        outcome = Outcome::kJoined;
-        break;
-      }
     }
   }
   reached_count_ = reached_end - reached_words_.data();
-  return outcome;
+  return met || head != tail ? Outcome::kJoined : Outcome::kFinished;
+}
+
+// In a small formula it is quicker to explore everything, all words at once, than to be selective.
+template <size_t kWords>
+void Splitter::separate_densely() {
+  using Bits = std::array<uint64_t, kWords>;
+  Bits alive;
+  for (size_t i = 0; i < kWords; ++i) alive[i] = std::exchange(words_[i].alive, 0);
+  for (size_t first = 0; first < kWords; ++first) {
+    while (alive[first]) {
+      const Bits before = alive;
+      Bits frontier{};
+      alive[first] ^= frontier[first] = alive[first] & -alive[first];
+      for (uint64_t any = 1, left = 1; any && left;) {
+        Bits next{};
+        for (size_t word = 0; word < kWords; ++word) {
+          for (uint64_t bits = frontier[word]; bits; bits &= bits - 1) {
+            const uint64_t* row = &graph_.matrix[(64 * word + std::countr_zero(bits)) * kWords];
+            for (size_t i = 0; i < kWords; ++i) next[i] |= row[i];
+          }
+        }
+        any = left = 0;
+        for (size_t i = 0; i < kWords; ++i) {
+          any |= frontier[i] = next[i] & alive[i];
+          left |= alive[i] ^= frontier[i];
+        }
+      }
+      for (uint32_t i = first; i < kWords; ++i) {
+        if (before[i] != alive[i]) blocks_.push_back({before[i] ^ alive[i], i});
+      }
+      ends_.push_back(blocks_.size());
+    }
+  }
 }
 
 void Splitter::settle(Outcome outcome) {

@@ -45,6 +45,8 @@ class Splitter {
   void remove_pure_variables(NodeSet component);
   void take_free_variables(NodeSet component);
   Outcome explore(Node seed, size_t budget);
+  template <size_t kWords>
+  void separate_densely();
   void settle(Outcome outcome);
 
   const Incidence& graph_;

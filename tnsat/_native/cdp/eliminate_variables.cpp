@@ -1,4 +1,4 @@
-// Replaces a variable's clauses by their resolvents, where those are no more numerous. That
+// Replaces a variable's clauses by their resolvents, where those are few. That
 // quantifies it existentially, which is what a hidden variable asks for. It is right for a shown
 // one if its two weights are equal and shown variables define it: at most one value then fits.
 #include <algorithm>
@@ -11,6 +11,7 @@ namespace cdp {
 namespace {
 
 constexpr size_t kMostResolvents = 400;
+constexpr int kLongestResolvent = 12;
 constexpr size_t kMostWork = 20'000'000;
 
 // A clause over at most 64 numbered neighbours of the variable.
@@ -41,8 +42,9 @@ bool is_refuted(std::span<const Local> clauses, Local set, int& steps) {
 
 class Eliminator {
  public:
-  explicit Eliminator(Problem& problem)
+  Eliminator(Problem& problem, Leeway leeway)
       : problem_(problem),
+        leeway_(leeway),
         occurrences_(problem.weights.size()),
         removed_(problem.clauses.size()),
         places_(problem.variables(), kNone) {
@@ -144,8 +146,9 @@ class Eliminator {
         longest = std::max(longest, both.size());
       }
     }
-    return resolvents_.size() <= locals_.size() + 0 &&
-           (resolvents_.empty() || (longest <= 12 && neighbours_.size() <= 64));
+    return resolvents_.empty() ||
+           (resolvents_.size() <= locals_.size() + leeway_.extra_clauses &&
+            longest <= kLongestResolvent && neighbours_.size() <= leeway_.neighbours);
   }
 
   void add(Local local) {
@@ -160,6 +163,7 @@ class Eliminator {
   }
 
   Problem& problem_;
+  Leeway leeway_;
   std::vector<std::vector<uint32_t>> occurrences_;
   std::vector<uint8_t> removed_;
   std::vector<uint32_t> places_;  // of each variable in `neighbours_`
@@ -171,6 +175,8 @@ class Eliminator {
 
 }  // namespace
 
-bool eliminate_variables(Problem& problem) { return Eliminator(problem).run(); }
+bool eliminate_variables(Problem& problem, Leeway leeway) {
+  return Eliminator(problem, leeway).run();
+}
 
 }  // namespace cdp

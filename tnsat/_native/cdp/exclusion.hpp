@@ -33,21 +33,29 @@ class Exclusion final : public Counter {
   Bits candidates(size_t depth) { return row(candidates_, depth, clause_words_); }
 
   void tabulate_free_weights();
+  // A size of 0 stands for one that is known only at run time.
+  template <size_t kVariableWords, size_t kClauseWords>
   size_t extend(size_t depth, size_t clause);
+  template <size_t kVariableWords, size_t kClauseWords>
+  bool enumerate();
   void add_term(size_t depth, size_t clause);
   Number total();
 
   const Problem& problem_;
   size_t variable_words_, clause_words_;
-  bool is_plain_ = true;
+  bool is_plain_;
   std::vector<uint64_t> variables_;   // by clause
-  std::vector<uint64_t> compatible_;  // by clause: the later ones that it does not clash with
+  std::vector<uint64_t> positives_;   // by clause: the variables that it holds unnegated
+  std::vector<uint64_t> compatible_;  // by clause: those that it does not clash with
+  std::vector<uint64_t> holders_;     // by literal: the clauses that hold it
 
   // By depth: the variables that the chosen clauses set, the clauses that may still be added, and
   // the signed weight of the literals set.
   std::vector<uint64_t> covered_, candidates_;
   std::vector<Number> weights_;
   size_t depth_ = 0;
+  std::vector<Lit> forced_;  // by the last step
+  size_t forced_count_ = 0;
 
   std::vector<int64_t> tally_;  // unweighted: the signed terms by their number of set variables
   std::vector<Number> free_weights_;  // weighted: by byte of `covered`, the weight of those not set

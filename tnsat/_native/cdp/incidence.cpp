@@ -24,6 +24,12 @@ void add_set(Lists<Block>& sets, std::vector<Node>& nodes, std::vector<Block>& b
 
 Incidence::Incidence(const Problem& problem, std::span<const Var> order)
     : node_of(problem.variables()) {
+  number_nodes(problem, order);
+  join_nodes(problem);
+  tabulate_neighbours();
+}
+
+void Incidence::number_nodes(const Problem& problem, std::span<const Var> order) {
   const Clauses& clauses = problem.clauses;
   for (uint32_t place = 0; place < order.size(); ++place) node_of[order[place]] = place;
   const auto followers = Lists<uint32_t>::gather(order.size(), [&](auto put) {
@@ -34,14 +40,10 @@ Incidence::Incidence(const Problem& problem, std::span<const Var> order)
       put(last, index);
     }
   });
-  std::vector<Node> clause_nodes(clauses.size(), kNone);
   for (uint32_t place = 0; place < order.size(); ++place) {
     node_of[order[place]] = Node(origin_of.size());
     origin_of.push_back(order[place]);
-    for (uint32_t index : followers[place]) {
-      clause_nodes[index] = Node(origin_of.size());
-      origin_of.push_back(index);
-    }
+    for (uint32_t index : followers[place]) origin_of.push_back(index);
   }
   variable_bits.resize((origin_of.size() + 63) / 64);
   shown_bits.resize(words());
@@ -54,7 +56,14 @@ Incidence::Incidence(const Problem& problem, std::span<const Var> order)
     const size_t missing = 64 - std::min<size_t>(64, origin_of.size() - 64 * size_t{word});
     everything.push_back({~uint64_t{0} >> missing, word});
   }
+}
 
+void Incidence::join_nodes(const Problem& problem) {
+  const Clauses& clauses = problem.clauses;
+  std::vector<Node> clause_nodes(clauses.size(), kNone);
+  for (Node node = 0; node < origin_of.size(); ++node) {
+    if (!is_variable(node)) clause_nodes[origin_of[node]] = node;
+  }
   const auto occurrences = problem.occurrences();
   std::vector<Node> nodes;
   std::vector<Block> blocks;
@@ -77,6 +86,23 @@ Incidence::Incidence(const Problem& problem, std::span<const Var> order)
       for (Lit lit : clauses[origin_of[node]]) nodes.push_back(node_of[var_of(lit)]);
     }
     add_set(neighbours, nodes, blocks);
+  }
+}
+
+void Incidence::tabulate_neighbours() {
+  const size_t row = words() <= 2 ? 2 : words() <= 4 ? 4 : 0;
+  matrix.resize(origin_of.size() * row);
+  near.resize(origin_of.size());
+  far_bits.resize(words());
+  for (Node node = 0; node < origin_of.size(); ++node) {
+    for (auto [bits, word] : neighbours[node]) {
+      if (row) matrix[node * row + word] = bits;
+      if (word == node / 64) {
+        near[node] = bits;
+      } else {
+        far_bits[node / 64] |= block_of(node).bits;
+      }
+    }
   }
 }
 

@@ -49,6 +49,16 @@ struct Incidence {
   Lists<Block> neighbours;  // by node
   Lists<Block> touched;     // by literal: the nodes whose clauses hold it
   std::vector<Block> everything;
+
+  // The neighbours again, for exploring: those in a node's own word, and the nodes with any other.
+  std::vector<uint64_t> near, far_bits;
+  // And as rows of two or four words, if that holds all nodes.
+  std::vector<uint64_t> matrix;
+
+ private:
+  void number_nodes(const Problem& problem, std::span<const Var> order);
+  void join_nodes(const Problem& problem);
+  void tabulate_neighbours();
 };
 
 }  // namespace cdp

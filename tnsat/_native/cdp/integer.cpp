@@ -14,13 +14,13 @@ bool is_smaller(std::span<const Limb> a, std::span<const Limb> b) {
 
 Integer::Integer(std::span<const Limb> limbs, bool negative) : Integer() {
   while (!limbs.empty() && !limbs.back()) limbs = limbs.first(limbs.size() - 1);
-  std::ranges::copy(limbs, allocate(limbs.size()));
+  std::copy_n(limbs.data(), limbs.size(), allocate(limbs.size()));
   negative_ = negative && size_;
 }
 
 Limb* Integer::allocate(size_t size) {
   size_ = uint32_t(size);
-  if (size <= 2) return storage_.local;
+  if (size <= kLocalLimbs) return storage_.local;
   storage_.heap = new Limb[size];
   on_heap_ = true;
   return storage_.heap;
@@ -28,6 +28,7 @@ Limb* Integer::allocate(size_t size) {
 
 void Integer::copy_heap() {
   const Limb* source = storage_.heap;
+  storage_ = {};
   std::copy_n(source, size_, allocate(size_));
 }
 
@@ -93,22 +94,41 @@ Integer Integer::operator*(const Integer& other) const {
   const auto a = limbs(), b = other.limbs();
   const bool negative = negative_ != other.negative_;
   Integer product;
-  if (a.size() == 1 && b.size() == 1) {
-    const DoubleLimb both = DoubleLimb{a[0]} * b[0];
-    product.storage_ = {{Limb(both), Limb(both >> 64)}};
-    product.size_ = both >> 64 ? 2 : 1;
-    product.negative_ = negative;
-    return product;
-  }
-  if (const size_t size = a.size() + b.size(); size <= 4) {
-    Limb out[4];
-    multiply_limbs(out, a.data(), a.size(), b.data(), b.size());
-    return {{out, size}, negative};
-  }
   multiply_limbs(product.allocate(a.size() + b.size()), a.data(), a.size(), b.data(), b.size());
   product.negative_ = negative;
   product.trim();
   return product;
+}
+
+void Integer::operator+=(const Integer& other) {
+  const size_t size = std::max(size_, other.size_);
+  if (on_heap_ || other.on_heap_ || negative_ != other.negative_ || size == kLocalLimbs) {
+    *this = *this + other;
+    return;
+  }
+  Limb carry = 0;
+  for (size_t i = 0; i < kLocalLimbs; ++i) {
+    const DoubleLimb sum = DoubleLimb{storage_.local[i]} + other.storage_.local[i] + carry;
+    storage_.local[i] = Limb(sum);
+    carry = Limb(sum >> 64);
+  }
+  size_ = uint32_t(size + (storage_.local[size] != 0));
+}
+
+void Integer::operator*=(const Integer& other) {
+  if (on_heap_ || other.size_ != 1 || size_ == kLocalLimbs || size_ == 0) {
+    *this = *this * other;
+    return;
+  }
+  const Limb factor = other.limbs()[0];
+  Limb carry = 0;
+  for (Limb& limb : storage_.local) {
+    const DoubleLimb product = DoubleLimb{limb} * factor + carry;
+    limb = Limb(product);
+    carry = Limb(product >> 64);
+  }
+  size_ += storage_.local[size_] != 0;
+  negative_ ^= other.negative_;
 }
 
 }  // namespace cdp

@@ -1,4 +1,4 @@
-// Signed integers of any length. Those below 2^128 need no allocation.
+// Signed integers of any length. Those below 2^256 need no allocation.
 #pragma once
 
 #include <span>
@@ -26,10 +26,13 @@ class Integer {
       : storage_(other.storage_),
         size_(std::exchange(other.size_, 0)),
         negative_(std::exchange(other.negative_, false)),
-        on_heap_(std::exchange(other.on_heap_, false)) {}
+        on_heap_(std::exchange(other.on_heap_, false)) {
+    other.storage_ = {};
+  }
   Integer& operator=(Integer other) noexcept {
-    std::swap(storage_, other.storage_);
-    std::swap(on_heap_, other.on_heap_);
+    if (on_heap_) delete[] storage_.heap;
+    storage_ = other.storage_;
+    on_heap_ = std::exchange(other.on_heap_, false);
     size_ = other.size_;
     negative_ = other.negative_;
     return *this;
@@ -52,6 +55,9 @@ class Integer {
   Integer operator-() const;
   Integer operator+(const Integer& other) const;
   Integer operator*(const Integer& other) const;
+  // In place where the result fits, as it mostly does.
+  void operator+=(const Integer& other);
+  void operator*=(const Integer& other);
 
  private:
   // Makes room for `size` limbs in a number that has none.
@@ -59,8 +65,9 @@ class Integer {
   void copy_heap();
   void trim();
 
+  static constexpr size_t kLocalLimbs = 4;
   union {
-    Limb local[2];
+    Limb local[kLocalLimbs];  // zeros past `size_`
     Limb* heap;
   } storage_;
   uint32_t size_;

@@ -10,6 +10,10 @@
 namespace cdp {
 namespace {
 
+// log2 of nanoseconds.
+constexpr double kTrivialExclusion = 14, kHopelessExclusion = 46;
+constexpr size_t kWidestClause = 256;
+
 // (l1 ∨ … ∨ lk) becomes a new y of weight -1 and the clauses (¬y ∨ ¬lj). The two terms cancel only
 // if they are counted, so a clause with a hidden variable stays.
 void reduce_to_two_sat(Problem& problem) {
@@ -21,6 +25,30 @@ void reduce_to_two_sat(Problem& problem) {
     }
     const Var fresh = problem.add_variable(false, 1, -1);
     for (Lit lit : clause) problem.clauses.add({lit ^ 1, negative(fresh)});
+  }
+}
+
+// A huge clause would take as many branches as it has literals, each of which reads it. It becomes
+// a chain of new variables, each defined as the disjunction of the last one and two literals.
+void cut_huge_clauses(Problem& problem) {
+  for (const Clauses old = std::exchange(problem.clauses, {}); Clause clause : old) {
+    if (clause.size() <= kWidestClause) {
+      problem.clauses.add(clause);
+      continue;
+    }
+    std::vector<Lit> rest(clause.begin(), clause.end());
+    // Shown literals go first, so that as much of the chain as can be is shown.
+    std::ranges::sort(rest, {},
+                      [&](Lit lit) { return std::pair(!problem.hidden[var_of(lit)], lit); });
+    while (rest.size() > 3) {
+      const auto link = std::span(rest).last(3);
+      const Var any = problem.add_variable(problem.hidden[var_of(link[0])]);
+      for (Lit lit : link) problem.clauses.add({lit ^ 1, positive(any)});
+      problem.clauses.add({link[0], link[1], link[2], negative(any)});
+      link[0] = positive(any);
+      rest.resize(rest.size() - 2);
+    }
+    problem.clauses.add(rest);
   }
 }
 
@@ -36,13 +64,14 @@ Decomposition quick_decomposition(const Problem& problem) {
 
 bool beats_search(Exclusion& exclusion, const Problem& problem) {
   const double cost = std::log2(exclusion.estimate());
-  return cost < 14 || (cost < 60 && cost < quick_decomposition(problem).cost() + 2);
+  return cost < kTrivialExclusion ||
+         (cost < kHopelessExclusion && cost < quick_decomposition(problem).cost() + 2);
 }
 
 }  // namespace
 
 bool favours_exclusion(const Problem& problem) {
-  if (!problem.clauses.size() || !Exclusion::fits(problem)) return false;
+  if (!Exclusion::fits(problem)) return false;
   Exclusion exclusion(problem);
   return beats_search(exclusion, problem);
 }
@@ -57,6 +86,7 @@ Job::Job(Problem problem, const Options& options)
     if (try_exclusion()) return;
     reduce_to_two_sat(problem_);
   }
+  if (options_.engine != Engine::kThreeSat) cut_huge_clauses(problem_);
   const bool guided = options_.decomposition && options_.engine != Engine::kThreeSat;
   follow(guided ? quick_decomposition(problem_) : single_bag(problem_.variables()));
   if (!guided) cost_.reset();

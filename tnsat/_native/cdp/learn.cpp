@@ -27,7 +27,7 @@ void Solver::note(Lit lit, uint32_t& unresolved) {
   if (seen_[var] || levels_[var] == 0) return;
   seen_[var] = kImplied;
   to_clear_.push_back(var);
-  activities_[var] += 1;
+  top_activity_ = std::max(top_activity_, activities_[var] += 1);
   if (levels_[var] == level()) {
     ++unresolved;
   } else {
@@ -52,8 +52,10 @@ bool Solver::is_redundant(Lit lit, int depth) {
 }
 
 Solver::Lesson Solver::learn() {
-  if (++conflicts_ % kDecayConflicts == 0) {
+  // Decay visits every variable, so it is rarer in a huge formula.
+  if (++conflicts_ % std::max<uint64_t>(kDecayConflicts, activities_.size() / 256) == 0) {
     for (float& activity : activities_) activity = activity < 1e-6f ? 0 : activity / 2;
+    top_activity_ /= 2;
   }
   if (conflicts_ >= forget_at_) forget();
 

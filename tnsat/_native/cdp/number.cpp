@@ -8,8 +8,6 @@
 namespace cdp {
 namespace {
 
-constexpr size_t kLongLimbs = 24;
-
 // A packed number starts with a word that holds its kind in two bits, then an integer's sign and
 // its length.
 void pack_integer(const Integer& value, std::vector<uint64_t>& words) {
@@ -92,8 +90,8 @@ bool Number::surely_equals(const Number& other) const {
   return is_exact() && other.is_exact() && exact().parts == other.exact().parts;
 }
 
-size_t Number::length() const {
-  if (value_.index() != kCyclotomic) return integer() ? integer()->limbs().size() : 1;
+size_t Number::other_length() const {
+  if (value_.index() != kCyclotomic) return 1;
   size_t longest = 0;
   for (const Integer& part : std::get<kCyclotomic>(value_)->parts) {
     longest = std::max(longest, part.limbs().size());
@@ -125,6 +123,20 @@ Number Number::operator*(const Number& other) const {
   return is_zero() || other.is_one() ? *this : combine(other, std::multiplies());
 }
 
+void Number::operator+=(const Number& other) {
+  if (integer() && other.integer()) return std::get<Integer>(value_) += *other.integer();
+  *this = *this + other;
+}
+
+void Number::operator*=(const Number& other) {
+  if (integer() && other.integer()) return std::get<Integer>(value_) *= *other.integer();
+  if (auto* own = std::get_if<Bounded>(&value_); own && !other.is_zero()) {
+    if (!other.is_one()) *own = *own * other.rounded();
+  } else {
+    *this = *this * other;
+  }
+}
+
 void Number::pack(std::vector<uint64_t>& words) const {
   if (integer()) return pack_integer(*integer(), words);
   words.push_back(value_.index());
@@ -143,9 +155,7 @@ Number Number::unpack(const uint64_t* words) {
   return value;
 }
 
-void Product::operator*=(const Number& factor) {
-  running_ *= factor;
-  if (running_.length() < kLongLimbs) return;
+void Product::set_aside() {
   while (!long_factors_.empty() && long_factors_.back().length() < 2 * running_.length()) {
     running_ *= long_factors_.back();
     long_factors_.pop_back();
@@ -156,6 +166,11 @@ void Product::operator*=(const Number& factor) {
 Number Product::take() {
   for (; !long_factors_.empty(); long_factors_.pop_back()) running_ *= long_factors_.back();
   return std::exchange(running_, 1);
+}
+
+void Product::add_to(Number& sum) {
+  if (long_factors_.empty()) return sum += running_;
+  sum += take();
 }
 
 }  // namespace cdp

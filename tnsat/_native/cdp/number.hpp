@@ -34,12 +34,19 @@ class Number {
   bool is_one() const { return integer() && integer()->is_one(); }
   bool surely_equals(const Number& other) const;
   // The length in limbs, by which the cost of arithmetic goes.
-  size_t length() const;
+  size_t length() const { return integer() ? integer()->limbs().size() : other_length(); }
 
   Number operator+(const Number& other) const;
   Number operator*(const Number& other) const;
-  Number& operator+=(const Number& other) { return *this = *this + other; }
-  Number& operator*=(const Number& other) { return other.is_one() ? *this : *this = *this * other; }
+  void operator+=(const Number& other);
+  void operator*=(const Number& other);
+  void reset(int64_t value) {
+    if (auto* own = std::get_if<Integer>(&value_)) {
+      *own = value;
+    } else {
+      value_.emplace<Integer>(value);
+    }
+  }
 
   // Plain words for the cache, which can then move and count them freely.
   void pack(std::vector<uint64_t>& words) const;
@@ -55,6 +62,7 @@ class Number {
   using Boxed = std::shared_ptr<const Kind>;
   enum Index { kInteger, kBounded, kEstimated, kCyclotomic };
 
+  size_t other_length() const;
   Estimated estimated() const;
   template <class Operation>
   Number combine(const Number& other, Operation operation) const;
@@ -66,16 +74,24 @@ class Number {
 // do not take quadratic time.
 class Product {
  public:
-  void operator*=(const Number& factor);
+  void operator*=(const Number& factor) {
+    running_ *= factor;
+    if (running_.length() >= kLongLimbs) set_aside();
+  }
   bool is_zero() const { return running_.is_zero(); }
   void reset(int64_t value = 1) {
-    running_ = value;
+    running_.reset(value);
     long_factors_.clear();
   }
   // Returns the product, and starts again from 1.
   Number take();
+  // Adds the product to `sum`, and is then of no use until it is reset.
+  void add_to(Number& sum);
 
  private:
+  static constexpr size_t kLongLimbs = 24;
+  void set_aside();
+
   Number running_ = 1;
   std::vector<Number> long_factors_;
 };

@@ -7,10 +7,11 @@
 
 #include "clock.hpp"
 #include "decomposition.hpp"
-#include "options.hpp"
 
 namespace cdp {
 namespace {
+
+constexpr size_t kWidestCut = 12;
 
 class Ranker {
  public:
@@ -50,7 +51,8 @@ class Ranker {
     if (piece.recentre) {
       size_t width = 0;
       piece.bag = centre(piece.bag, width);
-      piece.recentre = width < 12 && members_.size() > (size_t{32} << 2 * width);
+      piece.recentre = width <= kWidestCut &&
+                       members_.size() > std::min(size_t{8} << 2 * width, size_t{32} << width);
     }
     done_[piece.bag] = true;
     const size_t before = ranking_.order.size();
@@ -59,8 +61,7 @@ class Ranker {
       ranking_.depths[var] = piece.depth;
       ranking_.order.push_back(var);
     }
-    const auto added = uint32_t(ranking_.order.size() - before);
-    const uint32_t depth = piece.depth + (0 ? added : added > 0);
+    const uint32_t depth = piece.depth + (ranking_.order.size() > before);
     for (uint32_t next : links_[piece.bag]) {
       if (!done_[next]) pending_.push_back({next, depth, piece.recentre});
     }

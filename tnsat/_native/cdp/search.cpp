@@ -12,6 +12,13 @@ constexpr size_t kWorkPerPoll = 4096;
 // Small limits are there to bound the cache; the stack may always have this much.
 constexpr size_t kStackBytes = size_t{32} << 20;
 
+// What is left after the stack, the learnt clauses and the tables that describe a large problem.
+size_t cache_memory(const Problem& problem, const Options& options) {
+  const size_t tables = 500 * size_t{problem.variables()} + 80 * problem.clauses.items().size();
+  const size_t share = options.memory / 4 * 3;
+  return tables < kStackBytes ? share : share - std::min(tables, share / 4 * 3);
+}
+
 }  // namespace
 
 Search::Search(const Problem& problem, const Ranking& ranking, const Options& options,
@@ -23,9 +30,10 @@ Search::Search(const Problem& problem, const Ranking& ranking, const Options& op
       graph_(problem, ranking.order),
       splitter_(graph_, options),
       brancher_(problem, graph_, solver_, ranking, options),
-      cache_(options.cache ? options.memory / 4 * 3 : 0) {
+      cache_(cache_memory(problem, options)) {
   free_weights_.reserve(problem.variables());
   for (Var var = 0; var < problem.variables(); ++var) {
+    is_plain_.push_back(problem.is_plain(var));
     free_weights_.push_back(problem.free_weight(var));
   }
   push_component(graph_.everything);
@@ -71,7 +79,7 @@ void Search::push_frame(size_t component, Choice choice) {
   frame.first_child = components();
   frame.trail = solver_.assigned();
   frame.choice = choice;
-  frame.sum = 0;
+  frame.sum.reset(0);
 }
 
 void Search::open_child() {
@@ -115,8 +123,8 @@ void Search::expand(bool consistent) {
     return;
   }
   splitter_.split(component(frame.component), solver_.trail(frame.trail), depth_ > 1);
-  for (Lit lit : splitter_.fixed()) frame.product *= problem_.weights[lit];
-  for (Var var : splitter_.freed()) frame.product *= free_weights_[var];
+  for (size_t i = 0; i < splitter_.parts(); ++i) cache_.prefetch(splitter_.part(i));
+  multiply_in_weights(frame.product);
   for (size_t i = 0; i < splitter_.parts() && !frame.product.is_zero(); ++i) {
     if (const std::optional<Number> known = cache_.find(splitter_.part(i))) {
       frame.product *= *known;
@@ -126,6 +134,21 @@ void Search::expand(bool consistent) {
   }
 }
 
+void Search::multiply_in_weights(Product& product) const {
+  for (Lit lit : splitter_.fixed()) {
+    if (!is_plain_[var_of(lit)]) product *= problem_.weights[lit];
+  }
+  int doublings = 0;
+  for (Var var : splitter_.freed()) {
+    if (!is_plain_[var]) {
+      product *= free_weights_[var];
+    } else if (!problem_.hidden[var] && ++doublings == 62) {
+      product *= int64_t{1} << std::exchange(doublings, 0);
+    }
+  }
+  if (doublings) product *= int64_t{1} << doublings;
+}
+
 void Search::end_branch() {
   Frame& frame = top();
   if (frame.product.is_zero() && solver_.learnt_uses() != frame.learnt_uses) {
@@ -133,7 +156,7 @@ void Search::end_branch() {
     const bool was_last = frame.next_child == components();
     cache_.withdraw(frame.branch_mark, was_last ? frame.child_mark : cache_.mark());
   }
-  frame.sum += frame.product.take();
+  frame.product.add_to(frame.sum);
   solver_.undo(frame.trail);
 
   if (lesson_ && frame.branch != Branch::kImplied) {

@@ -62,6 +62,7 @@ class Search final : public Counter {
   void begin_branch(Branch branch);
   void decide(Branch branch, Lit lit);
   void expand(bool consistent);
+  void multiply_in_weights(Product& product) const;
   void end_branch();
   void jump_back();
   void deliver(const Number& value);
@@ -75,6 +76,7 @@ class Search final : public Counter {
   Splitter splitter_;
   Brancher brancher_;
   Cache cache_;
+  std::vector<uint8_t> is_plain_;
   std::vector<Number> free_weights_;
 
   std::vector<Frame> frames_;  // those past `depth_` are spare

@@ -13,7 +13,11 @@ bool propagate_units(Problem& problem);
 bool probe_literals(Problem& problem);
 bool merge_equivalences(Problem& problem);
 bool vivify_clauses(Problem& problem);
-bool eliminate_variables(Problem& problem);
+// How far elimination may go with one variable.
+struct Leeway {
+  size_t neighbours, extra_clauses;
+};
+bool eliminate_variables(Problem& problem, Leeway leeway);
 bool absorb_trees(Problem& problem);
 bool fold_parts(Problem& problem);
 

@@ -42,6 +42,7 @@ class Solver {
   Lit saved_phase(Var var) const { return 2 * var + phases_[var]; }
   // The number of recent conflicts that the variable took part in, older ones counting less.
   float activity(Var var) const { return activities_[var]; }
+  float top_activity() const { return top_activity_; }
   // Goes up whenever a learnt clause has an effect.
   uint64_t learnt_uses() const { return learnt_uses_; }
   uint64_t work() const { return work_; }
@@ -89,6 +90,7 @@ class Solver {
   std::vector<uint8_t> seen_;
   std::vector<Var> to_clear_;
   std::vector<float> activities_;
+  float top_activity_ = 0;
   uint64_t conflicts_ = 0, forget_at_ = 2000, learnt_uses_ = 0, work_ = 0;
 };
 

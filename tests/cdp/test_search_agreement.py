@@ -1,0 +1,181 @@
+"""The native search against brute force, the Python algorithms and the tensor engine.
+
+TNSAT_FORMULAE sets the number of formulae, and TNSAT_FIRST_SEED where their seeds start.
+"""
+
+import os
+import random
+from collections import Counter
+from functools import cache, reduce
+from operator import or_, xor
+
+import pytest
+from oracle import WEIGHT_KINDS, assert_value, random_weight
+
+import tnsat
+from tnsat import Formula, paper
+from tnsat._budget import Budget
+from tnsat._cdp.engine import ENGINES, TECHNIQUES, search
+
+FORMULAE = int(os.environ.get("TNSAT_FORMULAE", "600"))
+FIRST_SEED = int(os.environ.get("TNSAT_FIRST_SEED", "0"))
+REWRITES = TECHNIQUES[: TECHNIQUES.index("components")]
+MOST_TABULATED = 16
+
+
+@cache
+def column(place, variables):
+    """The truth table of one variable, as the bits of an integer."""
+    run = 1 << place
+    return int(("1" * run + "0" * run) * (1 << (variables - place - 1)), 2)
+
+
+def by_truth_table(formula):
+    """The value, and whether there is a model. Hidden variables take the highest places."""
+    n = formula.variables
+    shown = sorted(range(1, n + 1) if formula.shown is None else formula.shown)
+    order = shown + [v for v in range(1, n + 1) if v not in shown]
+    table = everything = (1 << (1 << n)) - 1
+    columns = {v: column(place, n) for place, v in enumerate(order)}
+    columns |= {-v: everything ^ bits for v, bits in columns.items()}
+    for rows, join in ((formula.clauses, or_), (formula.xors, xor)):
+        for row in rows:
+            table &= reduce(join, map(columns.get, row), 0)
+    weights = [(formula.weight(-v), formula.weight(v)) for v in shown]
+
+    @cache
+    def value(bits, places):
+        if not bits or not places:
+            return bits
+        half = 1 << (places - 1)
+        low, high = bits & ((1 << half) - 1), bits >> half
+        if places > len(shown):
+            return value(low | high, places - 1)
+        if_false, if_true = weights[places - 1]
+        return if_false * value(low, places - 1) + if_true * value(high, places - 1)
+
+    return formula.factor * value(table, n), table != 0
+
+
+def tangled_formula(rng, n, kind):
+    """Dense groups of variables that share a few hubs.
+
+    Once the hubs are set the groups are components, some of them unsatisfiable, and the clauses
+    learnt in one reach into the others: the case in which a cache can go wrong.
+    """
+    variables = rng.sample(range(1, n + 1), n)
+    hubs = variables[: rng.randint(2, 3 + n // 8)]
+    size = rng.randint(3, 4 + n // 6)
+
+    def row(pool, width):
+        return [rng.choice((-1, 1)) * v for v in rng.sample(pool, min(width, len(pool)))]
+
+    clauses = []
+    for start in range(len(hubs), n, size):
+        group = variables[start : start + size]
+        widths = rng.choice(((2,), (2, 3), (3,), (2, 3, 3, 4), (1, 2, 2)))
+        for _ in range(round(len(group) * rng.uniform(0.6, 1.2) * sum(widths) / len(widths))):
+            clause = row(group, rng.choice(widths))
+            clauses.append(clause + row(hubs, rng.randint(len(clause) < 3, 2)))
+    clauses += [row(variables, rng.randint(2, 7)) for _ in range(rng.randint(0, 2))]
+    # Exact complex arithmetic is slow in the oracles.
+    weighted = rng.sample(variables, rng.choice((2, 3, 4) if kind == "complex" else (n, n // 2, 2)))
+    return Formula(
+        clauses,
+        n,
+        weights={s * v: random_weight(rng, kind) for v in weighted for s in (1, -1)},
+        xors=[row(variables, rng.randint(2, 6)) for _ in range(rng.choice((0, 0, 0, 0, 1, 3)))],
+        shown=rng.sample(variables, rng.randint(0, min(n, MOST_TABULATED)))
+        if rng.random() < 0.2
+        else None,
+        factor=random_weight(rng, kind) if rng.random() < 0.1 else 1,
+    )
+
+
+def poisoning_formula(rng):
+    """A formula on which a search that withdraws nothing from its cache is apt to count too few.
+
+    Three hubs together refute a part, but only after a branch on x, and a implies two of them. If
+    the search meets x before a and a before those hubs, it learns to refute a from x. If it later
+    sets the hubs first, that lesson spoils the count of a's component. Selectors add clauses that
+    raise the degrees of chosen variables, so that the order differs from branch to branch.
+    """
+    names = iter(rng.sample(range(1, 201), 200))
+
+    def fresh():
+        return rng.choice((-1, 1)) * next(names)
+
+    a, b, x, y, *hubs = (fresh() for _ in range(7))
+    clauses = [[-a, hubs[1]], [-a, hubs[2]], [a, b]]
+    clauses += [[s * x, t * y, *(-hub for hub in hubs)] for s in (1, -1) for t in (1, -1)]
+    selector = fresh()
+    for side, order in ((selector, [a, x, hubs[0]]), (-selector, rng.sample(hubs, 3))):
+        for rank, raised in enumerate(order):
+            clauses += [[side, raised, fresh()] for _ in range(6 + 5 * rank + rng.randint(0, 3))]
+    return Formula(clauses)
+
+
+def test_a_lesson_from_an_unsatisfiable_sibling_does_not_stay_in_the_cache():
+    rng = random.Random(0)
+    budget = Budget.of(threads=1, memory="64M")
+    for _ in range(320):
+        formula = poisoning_formula(rng)
+        result = search(formula, budget, without=(*REWRITES, "decomposition"))
+        assert result.value == paper.cdp_weighted(formula).value
+
+
+def settings(rng, seed, is_small):
+    """Everything on; each technique off in turn; and the bare search with a cache of few entries."""
+    optional = [t for t in TECHNIQUES if is_small or t not in ("components", "cache")]
+    engines = list(ENGINES) if is_small else ["cdp", "cdp", "cdp-3sat"]
+    off = optional[seed // len(WEIGHT_KINDS) % len(optional)]
+    yield rng.choice(list(ENGINES)), (), "64M"
+    yield rng.choice(engines), {off, *(REWRITES if off not in REWRITES else ())}, "64M"
+    yield "cdp", (*REWRITES, "decomposition"), "64M"
+    yield "cdp", REWRITES, rng.choice((1000, 2000, 5000) if is_small else (10_000, 30_000))
+
+
+def check(seed, totals):
+    rng = random.Random(seed)
+    kind = WEIGHT_KINDS[seed % len(WEIGHT_KINDS)]
+    is_small = seed % 4 > 0
+    formula = tangled_formula(
+        rng, rng.randint(*(8, MOST_TABULATED) if is_small else (20, 40)), kind
+    )
+    if is_small:
+        expected, satisfiable = by_truth_table(formula)
+    if not is_small or seed % 20 == 1:
+        contracted = tnsat.count(formula, engine="tensor", exact=True, threads=1, memory="1G")
+        if not is_small:
+            expected, satisfiable = contracted.value, contracted.satisfiable
+        assert contracted.value == expected
+    if seed % 20 == 2 and formula.shown is None:
+        assert paper.cdp_weighted(formula).value == expected
+        if kind in ("plain", "signed"):
+            for algorithm in (paper.cdp_signed, paper.cdp_two_sat):
+                assert algorithm(formula).value == expected
+    for engine, without, memory in settings(rng, seed, is_small):
+        result = search(
+            formula,
+            Budget.of(threads=1, memory=memory),
+            engine=engine,
+            exact=rng.random() < 0.5,
+            without=without,
+        )
+        assert_value(result, expected)
+        assert result.satisfiable == satisfiable or satisfiable is None
+        totals.update(result.cost)
+
+
+@pytest.mark.parametrize("part", range(2))
+def test_all_roads_agree(part):
+    totals = Counter()
+    half = FORMULAE // 2
+    for seed in range(FIRST_SEED + part * half, FIRST_SEED + (part + 1) * half):
+        try:
+            check(seed, totals)
+        except AssertionError as error:
+            error.add_note(f"seed {seed}")
+            raise
+    print(dict(totals))
+    assert min(totals["conflicts"], totals["cache_hits"], 10 * totals["evictions"]) > half
