@@ -125,7 +125,7 @@ def test_a_lesson_from_an_unsatisfiable_sibling_does_not_stay_in_the_cache():
 
 
 def settings(rng, seed, is_small):
-    """Everything on; each technique off in turn; and the bare search with a cache of few entries."""
+    """Everything on; each technique off in turn; the bare search; and a cache of few entries."""
     optional = [t for t in TECHNIQUES if is_small or t not in ("components", "cache")]
     engines = list(ENGINES) if is_small else ["cdp", "cdp", "cdp-3sat"]
     off = optional[seed // len(WEIGHT_KINDS) % len(optional)]
