@@ -15,6 +15,7 @@ _PI_IN_RADIANS = (
     3141592653589793238462643383279502884197169399375105820974944 * _PER_RADIAN // 10**60
 )
 _EIGHTH = _PER_PI // 4
+_EIGHTH_IN_RADIANS = _PI_IN_RADIANS // 4
 _POWERS_OF_OMEGA = tuple(simplest(OMEGA**k) for k in range(8))
 
 MAX_RADIANS = 1e18
@@ -47,7 +48,7 @@ class Angle:
         if exponent > -64 and math.ldexp(near * math.pi, exponent - 6) == radians:
             return angle + PI * Fraction(math.ldexp(near, exponent - 6))
         top, bottom = radians.as_integer_ratio()
-        return Angle(angle._pi, angle._radians + top * _PER_RADIAN // bottom)
+        return Angle(angle._pi, angle._radians + top * (_PER_RADIAN >> bottom.bit_length() - 1))
 
     def __add__(self, other: Angle) -> Angle:
         return Angle(self._pi + other._pi, self._radians + other._radians)
@@ -59,7 +60,9 @@ class Angle:
         return Angle(-self._pi, -self._radians)
 
     def __mul__(self, factor: Rational) -> Angle:
-        top, bottom = factor.numerator, factor.denominator
+        return self._scaled(factor.numerator, factor.denominator)
+
+    def _scaled(self, top: int, bottom: int) -> Angle:
         pi = _towards_zero(self._pi * top, bottom)
         radians = _towards_zero(self._radians * top, bottom)
         if left := self._pi * top - pi * bottom:
@@ -67,7 +70,7 @@ class Angle:
         return Angle(pi, radians)
 
     def __truediv__(self, divisor: int) -> Angle:
-        return self * Fraction(1, divisor)
+        return self._scaled(1, divisor)
 
     @property
     def eighths(self) -> int | None:
@@ -88,8 +91,8 @@ class Angle:
         """e^{iθ}, with each part right to its last digits even where it is nearly zero."""
         quarters, pi = divmod(self._pi + _EIGHTH, 2 * _EIGHTH)
         total = self._radians + (pi - _EIGHTH) * _PI_IN_RADIANS // _PER_PI
-        more, left = divmod(total + _PI_IN_RADIANS // 4, _PI_IN_RADIANS // 2)
-        small = (left - _PI_IN_RADIANS // 4) / _PER_RADIAN
+        more, left = divmod(total + _EIGHTH_IN_RADIANS, 2 * _EIGHTH_IN_RADIANS)
+        small = (left - _EIGHTH_IN_RADIANS) / _PER_RADIAN
         return cmath.rect(1, small) * (1, 1j, -1, -1j)[(quarters + more) & 3]
 
     def exact_phase(self) -> Exact | None:

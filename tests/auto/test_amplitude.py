@@ -46,7 +46,7 @@ def test_deeper_circuits_agree_with_qiskit_and_quimb(seed):
     third = tensor.Circuit(9)
     for part in theirs.data:
         wires = [theirs.find_bit(qubit).index for qubit in part.qubits]
-        third.apply_gate(part.operation.name, params=part.operation.params, qubits=wires)
+        third.apply_gate(part.operation.name, params=[*part.operation.params], qubits=wires)
     bra = random_state(rng, 9, "01")
     expected = pytest.approx(reference(theirs, bra, "0" * 9), abs=1e-13)
     assert third.amplitude(bra, simplify_sequence="", optimize="greedy") == expected
@@ -159,6 +159,28 @@ def test_many_bras(seed, engine):
     bras += [*(f"{a}+0{b}" for a, b in itertools.product("01", repeat=2)), bras[0]]
     expected = [reference(theirs, bra, ket) for bra in bras]
     assert [complex(result.value) for result in results] == pytest.approx(expected, abs=1e-12)
+
+
+def test_many_bras_of_a_wide_clifford_circuit():
+    rng = random.Random(0)
+    ours, _ = random_pair(rng, 90, 2000, CLIFFORD)
+    bras = [random_state(rng, 90) for _ in range(3)]
+    found = [result.value for result in amplitudes(ours, bras, ket="0", exact=True)]
+    inverse = Circuit(90)
+    for gate in reversed(ours.gates):
+        inverse.add(gate.name, *gate.qubits, inverse=True)
+    backwards = [amplitude(inverse, bra="0", ket=bra, exact=True).value for bra in bras]
+    assert found == [value.conjugate() for value in backwards]
+    assert any(found)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_noise_in_a_matrix_is_within_the_error(engine):
+    nought = math.cos(math.pi / 2)
+    circuit = Circuit(90).unitary([[nought, -1], [1, nought]], 0)
+    noise, small = amplitudes(circuit, ["0" + "+" * 89, "1" + "+" * 89], ket="0", engine=engine)
+    assert 0 < abs(noise.value) <= noise.error
+    assert small.error < 1e-12 * abs(small.value)
 
 
 def test_no_bras_and_too_many():

@@ -233,6 +233,8 @@ DEEP = "gate g0 a { } " + " ".join(f"gate g{k + 1} a {{ g{k} a; }}" for k in ran
         ("gate g a { h b; }", "not a qubit"),
         ("gate g a, a { }", "twice"),
         ('include "mine.inc";', "paste"),
+        ("OPENQASM 3; gate g a { rz(2^3) a; }", "XOR"),
+        ("qreg r[999000]; " + "measure r -> c; " * 10, "limit"),
         ("OPENQASM 4;", "versions 2 and 3"),
         ("int k = 1; k = 2;", "assignments"),
         ("for int i in [0:1] { qubit r; }", "in a loop"),

@@ -1,28 +1,23 @@
-"""The entry points for amplitudes: they check the options and hand the circuit to an engine."""
+"""The entry points for amplitudes."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from tnsat._auto.amplitude_bras import common_bra, expanded, output_bits
+from tnsat._auto.amplitude_bras import expanded
+from tnsat._auto.amplitude_task import PRECISIONS, AmplitudeTask
 from tnsat._budget import Budget, Progress
 from tnsat._circuit import Circuit
-from tnsat._cyclotomic import Cyclotomic, Exact
 from tnsat._errors import InputError
 from tnsat._formats.read import parse
 from tnsat._formats.source import Path, read_text
 from tnsat._result import Result
-from tnsat._widefloat import WideFloat
-from tnsat._zh.from_circuit import circuit_sum, product_state
+from tnsat._zh.from_circuit import product_state
 
 if TYPE_CHECKING:
     from tnsat._tensor.contraction import Contraction
-
-_ENGINES = ("auto", "tensor", "cdp", "cdp-2sat", "cdp-3sat")
-PRECISIONS = ("double", "single")
 
 
 def as_circuit(source: Any, *, format: str | None = None) -> Circuit:
@@ -140,30 +135,8 @@ def amplitude_contraction(
 ) -> Contraction:
     """The cheapest of the contractions that give the amplitude. `options` go to `Contraction`."""
     bra, ket = product_state(bra, circuit.qubits, "bra"), product_state(ket, circuit.qubits, "ket")
-    return _contraction(circuit, bra, ket, budget, exact, single=single, **options)
-
-
-def _contraction(
-    circuit: Circuit, bra: str, ket: str, budget: Budget, exact: bool, **options: Any
-) -> Contraction:
-    from tnsat._auto.amplitude_candidates import best_contraction
-
-    plain = circuit_sum(circuit, bra, ket, rounded=not exact, budget=budget)
-    return best_contraction(plain, budget, exact=exact, **options)
-
-
-def _check_options(engine: str, exact: bool, precision: str, **tensor_options: Any) -> None:
-    if engine not in _ENGINES:
-        raise InputError(f"engine must be one of {', '.join(_ENGINES)}, not {engine!r}")
-    if precision not in PRECISIONS:
-        raise InputError(f"precision must be double or single, not {precision!r}")
-    given = [name for name, value in tensor_options.items() if value is not None]
-    if precision == "single":
-        if exact:
-            raise InputError("--exact and --precision single rule each other out")
-        given.append("precision single")
-    if given and engine.startswith("cdp"):
-        raise InputError(f"--{given[0]} is for the tensor engine, not for --engine {engine}")
+    task = AmplitudeTask(ket, budget, exact=exact, precision=PRECISIONS[single], planning=options)
+    return task.contraction(circuit, bra)
 
 
 def circuit_amplitude(
@@ -180,21 +153,9 @@ def circuit_amplitude(
     **planning: Any,
 ) -> Result:
     """`amplitude`, for a circuit that has been read and a clock that is running."""
-    _check_options(engine, exact, precision, cluster=cluster, checkpoint=checkpoint, **planning)
     bra, ket = product_state(bra, circuit.qubits, "bra"), product_state(ket, circuit.qubits, "ket")
-    if engine.startswith("cdp"):
-        from tnsat._auto.amplitude_search import searched
-
-        path_sum = circuit_sum(circuit, bra, ket, budget=budget)
-        return _finished(searched(path_sum, budget, engine, exact), exact, budget)
-    options = {"single": precision == "single", "repeatable": checkpoint is not None, **planning}
-    contraction = _contraction(circuit, bra, ket, budget, exact, **options)
-    if cluster is None and checkpoint is None:
-        return _finished(contraction.run(), exact, budget)
-    from tnsat._cluster.spread import Spread
-
-    spread = Spread(cluster=cluster, checkpoint=checkpoint)
-    return _finished(contraction.run(spread=spread), exact, budget)
+    task = AmplitudeTask(ket, budget, engine, exact, precision, cluster, checkpoint, planning)
+    return task.run(circuit, [bra])[0]
 
 
 def circuit_amplitudes(
@@ -208,30 +169,9 @@ def circuit_amplitudes(
     precision: str = "double",
 ) -> list[Result]:
     """`amplitudes`, for bras that have a letter for each qubit."""
-    _check_options(engine, exact, precision)
-    ket, distinct = product_state(ket, circuit.qubits, "ket"), list(dict.fromkeys(bras))
-    if len(distinct) <= 1 or engine.startswith("cdp"):
-        options: dict[str, Any] = {"engine": engine, "exact": exact, "precision": precision}
-        results = [circuit_amplitude(circuit, bra, ket, budget, **options) for bra in distinct]
-    else:
-        common = common_bra(distinct)
-        options = {"single": precision == "single", "fixed": True, "runs": len(distinct)}
-        contraction = _contraction(circuit, common, ket, budget, exact, **options)
-        found = contraction.at([output_bits(bra, common) for bra in distinct])
-        results = [_finished(result, exact, budget) for result in found]
-    by_bra = dict(zip(distinct, results, strict=True))
+    task = AmplitudeTask(
+        product_state(ket, circuit.qubits, "ket"), budget, engine, exact, precision
+    )
+    distinct = list(dict.fromkeys(bras))
+    by_bra = dict(zip(distinct, task.run(circuit, distinct), strict=True))
     return [by_bra[bra] for bra in bras]
-
-
-def _finished(result: Result, exact: bool, budget: Budget) -> Result:
-    """The value in one type, whichever way it was found."""
-    result = replace(result, satisfiable=None, seconds=budget.elapsed)
-    if exact:
-        assert isinstance(result.value, Exact)
-        return replace(result, value=Cyclotomic() + result.value)
-    wide = WideFloat.of(result.value)
-    value = WideFloat(complex(wide.mantissa), wide.exponent)
-    error = max(WideFloat.of(result.error), abs(value) * 2.0**-52)
-    narrow = error.narrowed()
-    doubt = narrow if isinstance(narrow, WideFloat) else narrow.real
-    return replace(result, value=value.narrowed(), exact=False, error=doubt)

@@ -20,26 +20,44 @@ from tnsat._zh.path_sum import PathSum, check_exact, time_order, to_diagram
 from tnsat._zh.reduce_path_sum import reduced
 
 _FEW_NON_CLIFFORD = 32
-_SECONDS_A_TERM = 30e-6  # to reduce a term and plan it again
+_FEW_VARIABLES = 64
+_NARROW = 14  # up to here a gate on a state vector takes less time than rewriting it
+_SECONDS_A_TERM = 60e-6  # to make another diagram and give it a first plan
 _SHARE = 0.15
 
 
-def _forms(plain: PathSum, budget: Budget, best: Callable[[], float]) -> Iterator[PathSum]:
-    """Equal sums, the most promising first. `best` gives the time that a new one has to beat."""
-    # A reduction is sure to be polynomial and to end small only when few terms are non-Clifford.
-    nearly_clifford = not plain.dense and plain.non_clifford_terms <= _FEW_NON_CLIFFORD
-    if nearly_clifford and (form := reduced(plain, full=True, budget=budget)):
-        yield form
+def _legs(form: PathSum) -> int:
+    return sum(len(legs) for legs, _ in form.terms) + sum(map(len, form.parities))
+
+
+def _kinds(plain: PathSum, qubits: int) -> tuple[str, ...]:
+    """The most promising first. Reducing a sum lightly takes less time than planning it."""
+    few = max(_FEW_NON_CLIFFORD, len(plain.terms) // 50)
+    if not plain.dense and plain.non_clifford_terms <= few:
+        return "full", "light", "plain"
+    return ("plain", "light", "full") if qubits <= _NARROW else ("light", "plain", "full")
+
+
+def _forms(
+    plain: PathSum, qubits: int, budget: Budget, best: Callable[[], float]
+) -> Iterator[PathSum]:
+    """Equal sums, for as long as `best`, the time that a new one has to beat, makes them pay."""
     least = _SECONDS_A_TERM * len(plain.terms)
-    if best() > least:
-        yield plain
-    seen = [plain]
-    for full in (False,) if nearly_clifford else (False, True):
+    kinds, sizes = _kinds(plain, qubits), set()
+    for kind in kinds:
         if best() <= least:
             return
-        seconds = min(max(_SHARE * best(), least), 1 + 20 * least)
-        if (form := reduced(plain, full=full, seconds=seconds, budget=budget)) and form not in seen:
-            seen.append(form)
+        form: PathSum | None = plain
+        if kind != "plain":
+            seconds = min(max(_SHARE * best(), least), 1 + 20 * least)
+            if kind == kinds[0]:
+                seconds = math.inf if kind == "full" else least + 0.1
+            form = reduced(plain, full=kind == "full", seconds=seconds, budget=budget)
+        if form is None or (size := (form.variables, _legs(form))) in sizes:
+            continue
+        sizes.add(size)
+        # A sum that has become denser without becoming small is slow to plan, and does not win.
+        if form.variables - len(form.outputs) <= _FEW_VARIABLES or size[1] <= 1.25 * _legs(plain):
             yield form
 
 
@@ -72,11 +90,11 @@ def _race(rivals: list[Contraction], budget: Budget) -> Contraction:
 
 
 def _planned_before(
-    plain: PathSum, budget: Budget, exact: bool, options: dict[str, Any]
+    plain: PathSum, qubits: int, budget: Budget, exact: bool, options: dict[str, Any]
 ) -> Contraction:
     """The diagram that a saved plan was made for."""
     refusal = None
-    for form in _forms(plain, budget, lambda: math.inf):
+    for form in _forms(plain, qubits, budget, lambda: math.inf):
         try:
             if not exact or form.is_exact:
                 return _contraction(form, budget, exact, options)
@@ -87,18 +105,24 @@ def _planned_before(
 
 
 def best_contraction(
-    plain: PathSum, budget: Budget, *, exact: bool, repeatable: bool = False, **options: Any
+    plain: PathSum,
+    qubits: int,
+    budget: Budget,
+    *,
+    exact: bool,
+    repeatable: bool = False,
+    **options: Any,
 ) -> Contraction:
     """With `repeatable`, the choice does not depend on the clock, as a checkpoint needs."""
     options = {name: value for name, value in options.items() if value is not None}
     if "plan" in options:
-        return _planned_before(plain, budget, exact, options)
+        return _planned_before(plain, qubits, budget, exact, options)
     rivals: list[Contraction] = []
 
     def best() -> float:
         return math.inf if repeatable else min((r.seconds for r in rivals), default=math.inf)
 
-    for form in _forms(plain, budget, best):
+    for form in _forms(plain, qubits, budget, best):
         if not exact or form.is_exact:
             rivals.append(_contraction(form, budget, exact, options))
     if not rivals:

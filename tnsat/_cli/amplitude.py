@@ -5,8 +5,9 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 
-from tnsat._auto.amplitude import PRECISIONS, as_circuit, circuit_amplitude, circuit_amplitudes
+from tnsat._auto.amplitude import as_circuit, circuit_amplitude, circuit_amplitudes
 from tnsat._auto.amplitude_bras import expanded
+from tnsat._auto.amplitude_task import PRECISIONS
 from tnsat._cli import options
 from tnsat._cli.output import print_json, print_lines, result_fields
 from tnsat._cyclotomic import Cyclotomic

@@ -64,7 +64,6 @@ class _Action(NamedTuple):
 class _Reader:
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.version = 2
         self.definitions = standard_definitions()
         self.registers = Registers()
         self.gates: list[Gate] = []
@@ -101,8 +100,6 @@ class _Reader:
     def action(self, statement: Statement, scope: dict[str, Real] | None) -> _Action | None:
         text, start, body = statement
         word = _NOT_WORD.split(text, 1)[0]
-        if self.version == 3 and "^" in text:
-            raise InputError("in OpenQASM 3 ^ is XOR, which is not read: write a power as **")
         if word in _BRANCHES:
             return _Action("branch", start, Call((), word, "", ()))
         if word == "for":
@@ -146,7 +143,9 @@ class _Reader:
         if word == "OPENQASM":
             if not (match := re.fullmatch(r"OPENQASM\s+([23])(\.\d+)?", text)):
                 raise InputError(f"only versions 2 and 3 are read, not {quoted(text)}")
-            self.version = int(match[1])
+            if match[1] == "3" and (caret := self.source.text.find("^")) >= 0:
+                cause = "in OpenQASM 3 ^ is XOR, which is not read: write a power as **"
+                raise self.source.error(cause, caret)
         elif word == "include":
             if not _LIBRARIES.fullmatch(text):
                 raise InputError(
@@ -181,7 +180,9 @@ class _Reader:
             return 0
         if action.kind != "loop":
             width = self.registers.broadcast_width(action.call.operands, scope)
-            return width * action.definition.size if action.definition else 0
+            if action.definition:
+                return width * action.definition.size
+            return 0 if action.kind == "barrier" else width
         turns, total = _turns(action.call.parameters, scope), 0
         check_size(len(turns))
         alike = not _varies(action.body, action.call.name)

@@ -16,6 +16,7 @@ from tnsat._zh.diagram import Dense, Label
 from tnsat._zh.path_sum import PathSum, Term, label, renumbered
 
 _MOST_TERMS = 8
+_ONES = [{v if bits >> (v - 1) & 1 else -v for v in (1, 2, 3)} for bits in range(8)]
 
 
 def _sum_of_phases(first: Angle, second: Angle) -> Label:
@@ -24,8 +25,8 @@ def _sum_of_phases(first: Angle, second: Angle) -> Label:
         return 0
     if difference.eighths == 0:
         return 2 * label(first, True)
-    half = difference / 2
-    return 2 * half.phase().real * (first + half).phase()
+    half = complex(label(difference / 2, True))
+    return 2 * half.real * half * complex(label(first, True))
 
 
 @lru_cache(maxsize=4096)
@@ -33,7 +34,7 @@ def _entries(terms: tuple[Term, ...], neighbours: int) -> tuple[Label, ...]:
     """The sum over variable 1, for each value of the variables 2, 3, …."""
 
     def angle_at(bits: int) -> Angle:
-        ones = {v if bits >> (v - 1) & 1 else -v for v in range(1, neighbours + 2)}
+        ones = _ONES[bits]
         return sum((angle for legs, angle in terms if ones.issuperset(legs)), ZERO)
 
     return tuple(_sum_of_phases(angle_at(2 * k), angle_at(2 * k + 1)) for k in range(2**neighbours))
@@ -51,7 +52,7 @@ def fold_rotations(path_sum: PathSum) -> PathSum:
 
     def is_small(variable: int) -> bool:
         return any(
-            len(terms[row][0]) == 1 and abs(terms[row][1].phase().imag) < 0.01
+            len(terms[row][0]) == 1 and 0 < abs(complex(label(terms[row][1], True)).imag) < 0.01
             for row in rows[variable]
         )
 

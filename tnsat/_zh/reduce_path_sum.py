@@ -179,6 +179,9 @@ class _Reduction:
             self.pending = _bitset(bit_of[variable] for variable in waiting)
             self.spend(len(waiting))
             self.eliminate()
+            stuck = (self.rest.support & self.free).bit_count()
+            if end > 4 * _STRETCH and stuck * count / end > _MOST_ALIVE / 2:
+                raise _GivenUp
         while self.full and self.change_basis():
             self.eliminate()
 
