@@ -85,6 +85,7 @@ class Program:
         /,
     ) -> None: ...
     def __len__(self) -> int: ...
+    def shape(self, op: int, /) -> tuple[int, int, int]: ...
 
 class Estimate:
     seconds_by_level: list[float]
@@ -97,6 +98,7 @@ class Estimate:
 
 class Executor:
     ops_run: int
+    seconds: list[float]
     def run(self, first: int, last: int, fixed: Sequence[int], tick: _Tick, /) -> None: ...
 
 class DoubleExecutor(Executor):

@@ -51,7 +51,8 @@ class Contraction:
     complex64. `rounding` says whether a float's error is bounded, with exact arithmetic where the
     bound is poor, or estimated, as circuits need. `marginals` prepares for `marginals()`, and
     `fixed` for `at()` with about `runs` assignments. `optimizer` replaces the planner by one of
-    opt_einsum or cotengra, and `plan` by a file that `save` wrote.
+    opt_einsum or cotengra, and `plan` by a stored one. Stored files are tied to a hash of the
+    diagram, or to what `identity` returns.
     """
 
     def __init__(
@@ -67,9 +68,11 @@ class Contraction:
         runs: int = 64,
         optimizer: Any = None,
         plan: str | os.PathLike[str] | None = None,
+        identity: Callable[[], str] | None = None,
     ) -> None:
         self.diagram = diagram
         self._budget = budget
+        self._identity = identity
         mode = _mode(diagram, exact, single, rounding)
         self._request = Request(mode, diagram.outputs, runs if fixed else 0, marginals)
         self._given: Plan | None = None
@@ -87,6 +90,8 @@ class Contraction:
         """A hash of the diagram and of what shapes its network."""
         from tnsat._tensor.stored import diagram_hash
 
+        if self._identity:
+            return self._identity()
         return diagram_hash(self.diagram, self._request.marginals, self._request.runs > 0)
 
     @property

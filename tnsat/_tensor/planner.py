@@ -19,7 +19,7 @@ MOST_SLICED = 60
 _UNLIMITED = HOPELESS_RANK
 
 # Inverse temperatures. From HOT a tree forgets its shape; from WARM it keeps its outline.
-_HOT, _WARM, _COLD = 1.0, 5.0, 30.0
+_HOT, _WARM, _COLD = 2.0, 4.0, 24.0
 _MOVE_SECONDS = 70e-9
 _EXHAUSTIVE_LEAVES = 12
 _COTENGRA_AFTER_SECONDS = 10.0
@@ -133,8 +133,8 @@ class Planner:
     def _candidate(self, effort: float) -> Tree | None:
         turn = self._rounds % 4
         if self.whole is None or turn == 0:
-            seed = self._fresh_tree(effort / 2)
-            return seed and self._anneal(seed, effort / 2, _WARM)
+            seed = self._fresh_tree(effort / 3)
+            return seed and self._anneal(seed, effort * 2 / 3, _WARM)
         if turn == 2:
             return self._anneal(self.whole, effort, _HOT)
         if self.fitted and self.fitted.sliced:

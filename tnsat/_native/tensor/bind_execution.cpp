@@ -106,6 +106,11 @@ void bind_execution(nb::module_& module) {
              unlocked(tick, [&](Watch& watch) { new (self) Program(network, recipe, watch); });
            })
       .def("__len__", [](const Program& self) { return self.ops.size(); })
+      .def("shape",
+           [](const Program& self, size_t op) {
+             const Shape shape = self.ops.at(op).shape;
+             return nb::make_tuple(shape.a, shape.b, shape.c);
+           })
       .def_ro("levels", &Program::levels)
       .def_ro("total_count", &Program::total_count)
       .def_ro("arena_entries", &Program::arena_entries);
@@ -121,6 +126,7 @@ void bind_execution(nb::module_& module) {
 
   nb::class_<Executor>(module, "Executor")
       .def("run", run_unlocked)
+      .def_prop_ro("seconds", &Executor::seconds)
       .def_prop_ro("ops_run", &Executor::ops_run);
   bind_vectors<double>(module, "DoubleExecutor");
   bind_vectors<float>(module, "SingleExecutor");

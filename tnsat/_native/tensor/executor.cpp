@@ -1,16 +1,29 @@
 #include "executor.hpp"
 
+#include <ctime>
 #include <stdexcept>
 
 #include "cost.hpp"
 
 namespace tnsat {
+namespace {
+
+constexpr int kTimedIndices = 16;
+
+double thread_seconds() {
+  timespec now;
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return now.tv_sec + 1e-9 * now.tv_nsec;
+}
+
+}  // namespace
 
 Executor::Executor(std::shared_ptr<const Program> program)
     : program_(std::move(program)),
       values_(program_->level_count()),
       stale_(program_->level_count() + 1),
-      work_before_{0} {
+      work_before_{0},
+      seconds_(program_->ops.size()) {
   const std::vector<Op>& ops = program_->ops;
   for (const Op& op : ops) {
     double work = kStepOverheadSeconds;
@@ -40,7 +53,15 @@ void Executor::run(uint64_t first, uint64_t last, const std::vector<int>& fixed,
       const Op& op = program.ops[id];
       if (op.level > stale_) continue;
       watch.done = (slice - first + work_before_[id] / work_before_.back()) / (last - first);
-      op.is_load() ? load(id) : contract(id, watch);
+      if (op.is_load()) {
+        load(id);
+      } else if (op.shape.indices() < kTimedIndices) {
+        contract(id, watch);
+      } else {
+        const double started = thread_seconds();
+        contract(id, watch);
+        seconds_[id] = thread_seconds() - started;
+      }
       ++ops_run_;
       watch.step();
     }

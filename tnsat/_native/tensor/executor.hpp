@@ -18,6 +18,8 @@ class Executor {
   // level sliced_count + i.
   void run(uint64_t first, uint64_t last, const std::vector<int>& fixed, Watch& watch);
 
+  // Where the time has gone: for each op, the seconds of its last run if it was a large step.
+  const std::vector<float>& seconds() const { return seconds_; }
   int64_t ops_run() const { return ops_run_; }
 
  protected:
@@ -64,6 +66,7 @@ class Executor {
   std::vector<uint8_t> values_;  // By level.
   int stale_;                    // Ops at this level or below hold nothing of use.
   std::vector<double> work_before_;
+  std::vector<float> seconds_;
   int64_t ops_run_ = 0;
 };
 

@@ -36,17 +36,21 @@ double tiles(const Block& given) {
   const int64_t a_plane = kPanels ? kLanes<R> : block.a.plane;
   const int64_t b_plane = kPanels ? kLanes<R> : block.b.plane;
   typename R::Vector largest[kRows] = {};
+  const int64_t* fetch = block.fetches;
 
   for (const Offsets* point = block.points; point < block.points + block.point_count; ++point) {
     const Scalar* a = static_cast<const Scalar*>(block.a.data) + block.origin.a + point->a;
     const Scalar* b = static_cast<const Scalar*>(block.b.data) + block.origin.b + point->b;
     Scalar* c = static_cast<Scalar*>(block.c) + block.origin.c + point->c;
+    for (int turn = 0; kPanels && turn < block.fetches_per_point; ++turn) {
+      __builtin_prefetch(static_cast<const Scalar*>(block.upcoming) + *fetch++, 0, 2);
+    }
     typename R::Sum sums[kRows][kColumns];
 #pragma GCC unroll 8
     for (int at = 0; at < kRows * kColumns; ++at) {
       const int row = at % kRows, column = at / kRows;
       sums[row][column] = ring.zero();
-      for (int part = 0; kPanels && part < R::kPlanes; ++part) {
+      for (int part = 0; kPanels && !block.bypass_cache && part < R::kPlanes; ++part) {
         __builtin_prefetch(c + block.rows[row].c + block.columns[column].c + part * block.c_plane);
       }
     }
@@ -76,7 +80,13 @@ double tiles(const Block& given) {
       Scalar* to = c + block.rows[row].c + block.columns[column].c;
       if (block.accumulate) ring.add(sums[row][column], read<R, false>(to, block.c_plane));
       const auto value = ring.finish(sums[row][column], kPanels);
-      write<R>(to, block.c_plane, value);
+      if (block.bypass_cache) {
+        for (int part = 0; part < R::kPlanes; ++part) {
+          store_past_cache(to + part * block.c_plane, value.part[part]);
+        }
+      } else {
+        write<R>(to, block.c_plane, value);
+      }
       for (int part = 0; R::kHasSize && part < R::kPlanes; ++part) {
         largest[row] = largest_of(largest[row], value.part[part]);
       }

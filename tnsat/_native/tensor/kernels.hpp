@@ -33,7 +33,13 @@ struct Block {
   int term_count;
   Offsets rows[4], columns[4];  // Within a tile. Rows move a and c, and columns b and c.
   bool accumulate;              // Add to what the result holds.
+  bool bypass_cache;  // Store the result straight to memory, without reading its lines first.
   double prime;
+
+  // With each point, so many of these places after `upcoming` are fetched for the next block.
+  const void* upcoming;
+  const int64_t* fetches;
+  int fetches_per_point;
 };
 
 // Copies vectors, lanes in place, into panels of `width` rows that a kernel reads in order.

@@ -8,6 +8,9 @@
 namespace tnsat {
 namespace {
 
+constexpr int64_t kCacheBytes = 8 << 20;
+constexpr int kLineBytes = 64;
+
 int64_t stride(uint64_t mask, int bit) {
   return mask >> bit & 1 ? int64_t{1} << std::popcount(mask & ((uint64_t{1} << bit) - 1)) : 0;
 }
@@ -84,6 +87,8 @@ double Loops::contract(const Step& step, Watch& watch) {
   block.c = step.c;
   block.c_plane = step.plane;
   block.prime = step.prime;
+  block.bypass_cache =
+      int64_t{kernels.entry_bytes} * kernels.planes << std::popcount(shape.c) > kCacheBytes;
   Axes axes{};
   axes.a_fills_lanes = std::countr_one(shape.a) >= kernels.lane_bits;
   axes.b_fills_lanes = std::countr_one(shape.b) >= kernels.lane_bits;
@@ -154,6 +159,7 @@ double Loops::stream(const Kernels& kernels, Block block, Axes axes, Watch& watc
   block.point_count = static_cast<int>(points.size());
   block.terms = terms.data();
   block.term_count = static_cast<int>(terms.size());
+  block.bypass_cache = block.bypass_cache && axes.terms.empty();
   const int work_bits = run.bits() + row_bits + column_bits + std::countr_zero(terms.size());
   const Nest inner = outer.take(kTaskBits - work_bits - axes.terms.bits());
 
@@ -179,25 +185,35 @@ double Loops::stream(const Kernels& kernels, Block block, Axes axes, Watch& watc
 // transpose: one panel of b stays in the first cache while a block of a passes from the second.
 double Loops::multiply_panels(const Kernels& kernels, Block block, Axes axes, Watch& watch) {
   constexpr int kRowBlockByteBits = 17, kColumnBlockByteBits = 20, kPanelByteBits = 14;
-  if (axes.columns[0].c < axes.rows[0].c && axes.columns.bits() >= 5) axes.transpose(block);
+  if (axes.columns[0].c < axes.rows[0].c && axes.columns.bits() + 1 >= axes.rows.bits()) {
+    axes.transpose(block);
+  }
+  const int64_t line = kLineBytes / kernels.entry_bytes;
   const int64_t vector = int64_t{kernels.planes} << kernels.lane_bits;
   const int vector_bits = std::countr_zero<uint64_t>(vector * kernels.entry_bytes);
   const int tile_bits = kernels.panel_column_bits;
+
+  // Batch indices within a cache line go into both blocks, so that whole lines are used.
+  const Nest inner =
+      axes.batch.take(!axes.batch.empty() && std::min(axes.batch[0].a, axes.batch[0].b) < line);
   const Nest terms =
       axes.terms.take(std::min(kPanelTermBits, kPanelByteBits - vector_bits - tile_bits));
-  const int line_bits = vector_bits + terms.bits();
-  Nest rows = axes.rows.take(std::min(8, kRowBlockByteBits - line_bits));
-  Nest columns = axes.columns.take(std::min(8, kColumnBlockByteBits - line_bits));
+  const int row_byte_bits = vector_bits + terms.bits();
+  Nest rows = axes.rows.take(1).append(inner), columns = axes.columns.take(tile_bits).append(inner);
+  rows.append(axes.rows.take(std::min(8, kRowBlockByteBits - row_byte_bits) - rows.bits()));
+  columns.append(
+      axes.columns.take(std::min(8, kColumnBlockByteBits - row_byte_bits) - columns.bits()));
   const int wanted_bits = team_.size() > 1 ? std::bit_width<unsigned>(team_.size()) + 1 : 0;
   const int spare_bits = axes.rows.bits() + axes.columns.bits() + axes.batch.bits() - wanted_bits;
   const Nest row_blocks = axes.rows.take(std::min(5, spare_bits));
-  Nest outer = axes.rows.append(axes.columns).append(axes.batch);
+  const Nest outer = axes.rows.append(axes.columns).append(axes.batch);
+  block.bypass_cache = block.bypass_cache && axes.terms.empty();
 
   const auto a_rows = rows.table(&Offsets::a), a_terms = terms.table(&Offsets::a);
   const auto b_rows = columns.table(&Offsets::b), b_terms = terms.table(&Offsets::b);
-  const int64_t gap = 64 / kernels.entry_bytes;  // Keeps the panels in different cache sets.
-  const int64_t a_panel = 2 * vector * terms.turns() + gap;
-  const int64_t b_panel = (vector << tile_bits) * terms.turns() + gap;
+  // A line between panels keeps them in different cache sets.
+  const int64_t a_panel = 2 * vector * terms.turns() + line;
+  const int64_t b_panel = (vector << tile_bits) * terms.turns() + line;
   const auto packing = [&](const Operand& source, const std::vector<int64_t>& along,
                            const std::vector<int64_t>& across, int width, int64_t panel) {
     return Packing{&source,       0,
@@ -208,14 +224,27 @@ double Loops::multiply_panels(const Kernels& kernels, Block block, Axes axes, Wa
   };
   const Packing a_packing = packing(block.a, a_rows, a_terms, 2, a_panel);
   const Packing b_packing = packing(block.b, b_rows, b_terms, 1 << tile_bits, b_panel);
+
+  // The cache lines of a block of a, which are fetched while the block before it is multiplied.
+  Nest lines = Nest(rows).append(terms);
+  std::erase_if(lines, [&](Offsets axis) { return axis.a < line; });
+  std::ranges::sort(lines, {}, &Offsets::a);
+  if (kernels.planes > 1) lines.push_back({block.a.plane, 0, 0});
+  const std::vector<int64_t> fetches = lines.table(&Offsets::a);
+
   std::ranges::copy(rows.take(1).table(), block.rows);
   std::ranges::copy(columns.take(tile_bits).table(), block.columns);
+  columns.take(inner.bits());
   std::vector<Offsets> points = rows.table(), panels = columns.table();
-  for (size_t at = 0; at < points.size(); ++at) points[at].a = at * a_panel;
-  for (size_t at = 0; at < panels.size(); ++at) panels[at].b = at * b_panel;
+  for (size_t at = 0; at < points.size(); ++at) {
+    points[at].a = at * a_panel;
+    points[at].b = at % inner.turns() * b_panel;
+  }
+  for (size_t at = 0; at < panels.size(); ++at) panels[at].b = at * inner.turns() * b_panel;
   block.points = points.data();
   block.point_count = static_cast<int>(points.size());
   block.term_count = static_cast<int>(terms.turns());
+  const size_t fetches_per_panel = std::max(fetches.size() / panels.size(), points.size());
 
   std::vector<Largest> largest(team_.size());
   std::vector<std::array<int64_t, 2>> held(team_.size(), {-1, -1});  // The origins now in panels.
@@ -231,22 +260,27 @@ double Loops::multiply_panels(const Kernels& kernels, Block block, Axes axes, Wa
     Block own = block;
     own.a.data = a_panels;
     own.b.data = b_panels;
-    double size = 0;
-    for (int64_t sum = 0; sum < axes.terms.turns() && team_.carry_on(member); ++sum) {
-      const Offsets origin = outer.at(task) + axes.terms.at(sum);
-      gather(b_packing, 1, origin.b, b_panels);
-      own.accumulate = sum > 0;
-      size = 0;
-      for (int64_t turn = 0; turn < row_blocks.turns(); ++turn) {
-        const Offsets corner = origin + row_blocks.at(turn);
-        gather(a_packing, 0, corner.a, a_panels);
-        for (const Offsets& panel : panels) {
-          own.origin = {0, panel.b, corner.c + panel.c};
-          size = std::max(size, kernels.panels(own));
-        }
+    const Nest blocks = Nest(row_blocks).append(axes.terms);
+    const Offsets origin = outer.at(task);
+    for (int64_t turn = 0; turn < blocks.turns() && team_.carry_on(member); ++turn) {
+      const Offsets corner = origin + blocks.at(turn);
+      const Offsets next = turn + 1 < blocks.turns() ? origin + blocks.at(turn + 1)
+                                                     : outer.at((task + 1) % outer.turns());
+      gather(b_packing, 1, corner.b, b_panels);
+      gather(a_packing, 0, corner.a, a_panels);
+      own.accumulate = turn >= row_blocks.turns();
+      own.upcoming = static_cast<const char*>(block.a.data) + next.a * kernels.entry_bytes;
+      double size = 0;
+      for (size_t at = 0; at < panels.size(); ++at) {
+        const bool is_fetching = (at + 1) * fetches_per_panel <= fetches.size();
+        own.fetches = fetches.data() + (is_fetching ? at * fetches_per_panel : 0);
+        own.fetches_per_point = is_fetching ? fetches_per_panel / points.size() : 0;
+        own.origin = {0, panels[at].b, corner.c + panels[at].c};
+        size = std::max(size, kernels.panels(own));
       }
+      if (turn < blocks.turns() - row_blocks.turns()) continue;
+      largest[member].value = std::max(largest[member].value, size);
     }
-    largest[member].value = std::max(largest[member].value, size);
   });
   return overall(largest);
 }
