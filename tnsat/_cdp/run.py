@@ -87,7 +87,6 @@ class Run:
         self._attempts += 1
         tree = goatd.decompose(
             goatd.Graph(*self.job.graph()),
-            order="portfolio",
             seed=self._budget.seed + self._attempts,
             budget_ms=math.ceil(1000 * seconds),
         )

@@ -86,8 +86,8 @@ class Eliminator {
     resolvents_.clear();
     if (pairs(var) == 0) {
       if (!problem_.hidden[var]) return false;
-    } else if (pairs(var) > kMostResolvents || !gather(var) || !is_quantifiable(var) ||
-               !resolve(occurrences_[negative(var)].size())) {
+    } else if (pairs(var) > kMostResolvents || !gather(var) ||
+               !resolve(occurrences_[negative(var)].size()) || !is_quantifiable(var)) {
       return false;
     }
     for (Lit lit : {negative(var), positive(var)}) {
@@ -134,21 +134,22 @@ class Eliminator {
   }
 
   bool resolve(size_t negatives) {
-    int longest = 0;
+    const size_t most = locals_.size() + leeway_.extra_clauses;
     for (Local a : std::span(locals_).first(negatives)) {
       for (Local b : std::span(locals_).subspan(negatives)) {
         const Local both{a.negatives | b.negatives, a.positives | b.positives};
-        work_ += 1 + resolvents_.size();
+        ++work_;
         if (both.negatives & both.positives) continue;
+        if (neighbours_.size() > leeway_.neighbours) return false;
+        work_ += resolvents_.size();
         if (std::ranges::any_of(resolvents_, [&](Local r) { return r.subsumes(both); })) continue;
         std::erase_if(resolvents_, [&](Local r) { return both.subsumes(r); });
         resolvents_.push_back(both);
-        longest = std::max(longest, both.size());
+        // A few more than the limit may yet be subsumed.
+        if (both.size() > kLongestResolvent || resolvents_.size() > most + most / 2) return false;
       }
     }
-    return resolvents_.empty() ||
-           (resolvents_.size() <= locals_.size() + leeway_.extra_clauses &&
-            longest <= kLongestResolvent && neighbours_.size() <= leeway_.neighbours);
+    return resolvents_.size() <= most;
   }
 
   void add(Local local) {

@@ -37,7 +37,7 @@ void tidy(Problem& problem) {
   Clock::poll();
 }
 
-// Returns whether the problem shrank by a hundredth or more.
+// Returns whether the problem shrank by a fiftieth or more.
 bool rewrite_once(Problem& problem, const Options& options, Leeway leeway) {
   const size_t literals = problem.clauses.items().size(), variables = problem.variables();
   const auto apply = [&](bool enabled, auto rewrite) {
@@ -49,8 +49,8 @@ bool rewrite_once(Problem& problem, const Options& options, Leeway leeway) {
   apply(options.probing, probe_literals);
   apply(options.vivification, vivify_clauses);
   apply(options.elimination, [&](Problem& same) { return eliminate_variables(same, leeway); });
-  return 100 * problem.clauses.items().size() < 99 * literals ||
-         100 * size_t{problem.variables()} < 99 * variables;
+  return 100 * problem.clauses.items().size() < 98 * literals ||
+         100 * size_t{problem.variables()} < 98 * variables;
 }
 
 void rewrite(Problem& problem, const Options& options, Leeway leeway) {
