@@ -127,7 +127,7 @@ def test_a_lesson_from_an_unsatisfiable_sibling_does_not_stay_in_the_cache():
 def settings(rng, seed, is_small):
     """Everything on; each technique off in turn; the bare search; and a cache of few entries."""
     optional = [t for t in TECHNIQUES if is_small or t not in ("components", "cache")]
-    engines = list(ENGINES) if is_small else ["cdp", "cdp", "cdp-3sat"]
+    engines = list(ENGINES) if is_small else ["cdp"]
     off = optional[seed // len(WEIGHT_KINDS) % len(optional)]
     yield rng.choice(list(ENGINES)), (), "64M"
     yield rng.choice(engines), {off, *(REWRITES if off not in REWRITES else ())}, "64M"

@@ -9,7 +9,7 @@ from oracle import assert_value
 
 from tnsat import Formula
 from tnsat._budget import Budget
-from tnsat._cdp.engine import ENGINES, search, suits_reduction
+from tnsat._cdp.engine import ENGINES, TECHNIQUES, search, suits_reduction
 from tnsat.generate import random_cnf
 
 
@@ -128,6 +128,16 @@ def test_wide_clauses_take_few_terms(n, width, m):
     assert result.value == falsified_together(list(formula.clauses), set(), n)
     assert result.cost["branches"] == 0
     assert result.cost["terms"] < 10_000
+
+
+def test_a_listing_that_was_underestimated_gives_way_to_search():
+    # The descents nearly always start among the first clauses, which clash with all others.
+    signs = [[v if code >> v & 1 else -v for v in range(1, 8)] for code in range(0, 128, 2)]
+    triples = [[*range(1, 8), v, v + 1, v + 2] for v in range(8, 80, 3)]
+    without = TECHNIQUES[: TECHNIQUES.index("components")]
+    result = count(Formula(signs + triples), engine="cdp-2sat", without=without)
+    assert result.value == (128 - 64 - 1) * 8**24 + 7**24
+    assert min(result.cost["terms"], result.cost["branches"]) > 0
 
 
 def test_narrow_clauses_do_not_suit_the_reduction():

@@ -19,7 +19,8 @@ struct Statistics {
 class Counter {
  public:
   virtual ~Counter() = default;
-  // Works until it has the value, which it gives once, or until the Clock asks for a pause.
+  // Works until it has the value, which it gives once, or until it pauses, at the latest when the
+  // Clock asks it to.
   virtual std::optional<Number> advance() = 0;
   // An estimate of the share of the work that is done.
   virtual double done() const = 0;

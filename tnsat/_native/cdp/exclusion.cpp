@@ -167,7 +167,7 @@ bool Exclusion::enumerate() {
       tally_[size] += ++depth_ % 2 ? -1 : 1;
       if (!is_plain_) add_term(depth_, clause);
     }
-    if ((++terms_ & (terms_per_poll - 1)) == 0 && Clock::poll()) return false;
+    if ((++terms_ & (terms_per_poll - 1)) == 0 && (Clock::poll() || has_given_up())) return false;
   }
 }
 
@@ -203,7 +203,9 @@ double Exclusion::estimate() {
   std::mt19937_64 random;
   const std::vector<uint64_t> all(candidates(0).begin(), candidates(0).end());
   double sum = 0;
-  for (int descent = 0; descent < kDescents; ++descent) {
+  int descents = 0;
+  // A small count is not worth estimating closely.
+  for (; descents < kDescents && (descents < 4 || sum > 20.0 * descents * descents); ++descents) {
     double paths = 1;
     for (size_t depth = 0; const size_t choices = count(candidates(depth)); ++depth) {
       sum += paths * double(choices);
@@ -224,7 +226,7 @@ double Exclusion::estimate() {
     if (sum > 1e24) break;
     Clock::poll();
   }
-  expected_terms_ = 1 + sum / kDescents;
+  expected_terms_ = 1 + sum / std::max(descents, 1);
   const size_t products = problem_.variables() / 8 + problem_.clauses[0].size();
   return expected_terms_ *
          double(8 + variable_words_ + clause_words_ + (is_plain_ ? 0 : 20 * products));

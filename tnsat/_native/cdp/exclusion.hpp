@@ -20,7 +20,9 @@ class Exclusion final : public Counter {
 
   // The expected time in nanoseconds, from random descents (Knuth's estimator).
   double estimate();
+  // Also stops, for good, once the estimate has proved far too low.
   std::optional<Number> advance() override;
+  bool has_given_up() const { return double(terms_) > 1e6 + 100 * expected_terms_; }
   double done() const override;
   Statistics statistics() const override { return {.terms = terms_}; }
 

@@ -82,10 +82,11 @@ Job::Job(Problem problem, const Options& options)
   if (options_.engine == Engine::kThreeSat && is_sparse(problem_))
     options_.engine = Engine::kTwoSat;
   if (!problem_.variables()) return;
-  if (options_.engine == Engine::kTwoSat) {
-    if (try_exclusion()) return;
-    reduce_to_two_sat(problem_);
-  }
+  if (options_.engine != Engine::kTwoSat || !try_exclusion()) start_search();
+}
+
+void Job::start_search() {
+  if (options_.engine == Engine::kTwoSat) reduce_to_two_sat(problem_);
   if (options_.engine != Engine::kThreeSat) cut_huge_clauses(problem_);
   const bool guided = options_.decomposition && options_.engine != Engine::kThreeSat;
   follow(guided ? quick_decomposition(problem_) : single_bag(problem_.variables()));
@@ -116,7 +117,11 @@ void Job::follow(const Decomposition& decomposition) {
 std::optional<Number> Job::advance() {
   if (counter_) {
     const std::optional<Number> value = counter_->advance();
-    if (!value) return std::nullopt;
+    if (!value) {
+      const auto* exclusion = dynamic_cast<const Exclusion*>(counter_.get());
+      if (exclusion && exclusion->has_given_up()) start_search();
+      return std::nullopt;
+    }
     problem_.factor *= *value;
     earlier_ = statistics();
     counter_.reset();

@@ -25,6 +25,7 @@ class Job final : public Counter {
 
  private:
   bool try_exclusion();
+  void start_search();
 
   Problem problem_;
   Options options_;
