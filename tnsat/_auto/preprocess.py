@@ -16,8 +16,8 @@ from tnsat._weights import Weights
 _ALL = ~Step(0)
 QUICK = Effort(_ALL & ~Step.PRUNE, work=5_000_000, conflicts=10)
 _THOROUGH = Effort(_ALL, work=20_000_000, conflicts=100, growth=4)
-_DEEP = Effort(_ALL, work=60_000_000, conflicts=300, growth=16)
-_EXHAUSTIVE = Effort(_ALL, work=1_000_000_000, conflicts=3000, growth=64)
+_DEEP = Effort(_ALL, work=60_000_000, conflicts=300, growth=8)
+_EXHAUSTIVE = Effort(_ALL, work=300_000_000, conflicts=1000, growth=24)
 _SECONDS_PER_WORK = 1e-8
 
 

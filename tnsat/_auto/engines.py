@@ -1,0 +1,42 @@
+"""The two engines behind one set of options. Each is imported only when it is used."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from tnsat._auto.marginals import MarginalSearch, Resumable
+from tnsat._budget import Budget
+from tnsat._formula import Formula
+from tnsat._zh.from_formula import formula_diagram
+
+if TYPE_CHECKING:
+    from tnsat._tensor.contraction import Contraction
+
+
+@dataclass(frozen=True)
+class Task:
+    """What is asked of a formula, and within which limits."""
+
+    budget: Budget
+    exact: bool = False
+    marginals: bool = False
+
+    def contraction(self, formula: Formula, **options: Any) -> Contraction:
+        from tnsat._tensor.contraction import Contraction
+
+        diagram = formula_diagram(formula)
+        return Contraction(
+            diagram, self.budget, exact=self.exact, marginals=self.marginals, **options
+        )
+
+    def search(self, formula: Formula, engine: str) -> Resumable:
+        from tnsat._cdp.engine import Search
+
+        def start(part: Formula, exact: bool) -> Resumable:
+            return Search(part, self.budget, engine=engine, exact=self.exact or exact)
+
+        return MarginalSearch(formula, start) if self.marginals else start(formula, False)
+
+    def within(self, **limits: Any) -> Task:
+        return replace(self, budget=replace(self.budget, **limits))

@@ -1,0 +1,149 @@
+"""The choice of engine, made by trying: search runs beside preprocessing, planning and contraction.
+
+A contraction's time can be predicted and a search's cannot. So the tensor side works towards a plan
+that is worth running, and the search gets a share of the time that follows its prospects.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import TYPE_CHECKING
+
+from tnsat._auto.engines import Task
+from tnsat._auto.rival import Overtaken, Rival
+from tnsat._errors import LimitError
+from tnsat._formula import Formula
+from tnsat._result import Result
+
+if TYPE_CHECKING:
+    from tnsat._auto.tensor_side import TensorSide
+
+# Setting a search up cannot be paused, so a formula with more literals is planned first.
+_LONG_FORMULA = 300_000
+_HEAD_START = 0.015
+_HEAD_START_PER_LITERAL = 3e-6
+_HEAD_START_OF_REDUCTION = 0.3
+_HOPELESS_SECONDS = 1e5
+# A smaller formula is worth starting the search again for.
+_RESTART_SHARE = 0.8
+
+# The search's seconds for each of the tensor side's.
+_FAVOURED, _EVEN, _DOUBTED, _WRITTEN_OFF = 5.0, 1.0, 0.3, 0.04
+
+
+def solve(formula: Formula, task: Task) -> Result:
+    return _Portfolio(formula, task).run()
+
+
+class _Portfolio:
+    def __init__(self, formula: Formula, task: Task) -> None:
+        self._formula = self._searched = formula
+        self._budget = budget = task.budget
+        self._began = time.monotonic()
+        half = max(1, budget.memory // 2)
+        self._search_task = task.within(memory=half, progress=None)
+        self._tensor_task = task.within(memory=half, progress=self._watch)
+        self._rival = Rival(budget)
+        self._side: TensorSide | None = None
+        self._overdue_at = math.inf
+        self._reducing = False
+
+    @property
+    def _elapsed(self) -> float:
+        return time.monotonic() - self._began
+
+    def run(self) -> Result:
+        try:
+            self._start_search()
+            side = self._prepare()
+            self._overdue_at = self._elapsed + 4 * side.seconds + 1
+            try:
+                return side.run()
+            except LimitError as refusal:
+                if self._budget.remaining < 0:
+                    raise
+                return self._search_alone(refusal)
+        except Overtaken as overtaken:
+            return overtaken.result
+
+    def _start_search(self) -> None:
+        formula, task = self._formula, self._search_task
+        literals = _literals(formula)
+        if literals > _LONG_FORMULA:
+            self._rival.enter(lambda: task.search(formula, "cdp"))
+            return
+        from tnsat._cdp.engine import suits_reduction
+
+        self._reducing = suits_reduction(formula)
+        self._rival.enter(lambda: task.search(formula, "cdp-2sat" if self._reducing else "cdp"))
+        # Most real formulae take a search less time than a first plan would.
+        if not task.marginals:
+            least = _HEAD_START_OF_REDUCTION if self._reducing else _HEAD_START
+            self._rival.run_for(least + _HEAD_START_PER_LITERAL * literals)
+
+    def _prepare(self) -> TensorSide:
+        """Work on both sides, in ever longer turns, until the tensor side should run."""
+        from tnsat._auto.tensor_side import TensorSide
+
+        self._side = side = TensorSide(self._formula, self._tensor_task)
+        while side.seconds > max(0.02, self._elapsed / 2):
+            self._rebalance()
+            turn = max(0.04, self._elapsed / 4)
+            with self._rival.racing():
+                has_worked = side.work(turn, self._elapsed)
+            self._follow_preprocessing(side)
+            if has_worked:
+                continue
+            if self._rival.ratio < _FAVOURED or not self._rival.is_running:
+                break
+            self._rival.run_for(turn)
+        self._rebalance()
+        return side
+
+    def _follow_preprocessing(self, side: TensorSide) -> None:
+        reduced, task = side.reduced, self._search_task
+        if reduced is None or self._reducing or self._rival.forecast < self._rival.spent:
+            return
+        formula = reduced.formula
+        unprojected = formula.shown is None and self._searched.shown is not None
+        if unprojected or _literals(formula) < _RESTART_SHARE * _literals(self._searched):
+            self._searched = formula
+            self._rival.enter(lambda: task.search(formula, "cdp"), reduced.restored)
+
+    def _rebalance(self) -> None:
+        if self._side is None:
+            return
+        seconds, forecast = self._side.seconds, self._rival.forecast
+        if seconds > min(_HOPELESS_SECONDS, self._budget.remaining) or forecast < seconds / 2:
+            ratio = _FAVOURED
+        elif forecast < 3 * seconds or self._elapsed > self._overdue_at:
+            ratio = _EVEN
+        elif self._side.is_structured:
+            # Learning and caching speed such a search up so much that its forecast says little.
+            ratio = _EVEN if seconds > 5 * self._elapsed else _DOUBTED
+        elif forecast < 30 * seconds:
+            ratio = _DOUBTED
+        else:
+            ratio = _WRITTEN_OFF
+        is_long = _literals(self._searched) > _LONG_FORMULA and not self._rival.spent
+        on_time = self._elapsed < self._overdue_at and seconds < 2 * self._elapsed
+        self._rival.ratio = 0.0 if is_long and on_time else ratio
+
+    def _watch(self, stage: str, done: float | None) -> None:
+        """Called by the tensor side as it works."""
+        if self._budget.progress:
+            self._budget.progress(stage, done)
+        self._rival.keep_up()
+        self._rebalance()
+
+    def _search_alone(self, refusal: LimitError) -> Result:
+        self._side = None
+        try:
+            return self._rival.finish()
+        except LimitError as failure:
+            raise LimitError(f"{failure}; and {refusal}") from None
+
+
+def _literals(formula: Formula) -> int:
+    return len(formula.clauses.values) + len(formula.xors.values)
