@@ -1,11 +1,15 @@
 """Amplitudes from file to number, beside quimb and Aer: one thread, complex128, 8 GiB.
 
-Our time is that of the whole `tnsat amplitude` process, Python's start included. A peer's starts
-after its imports and a warm-up. The peers' values are compared with ours by their moduli, since
+Each run is a process of its own. A peer's time starts after its imports and a warm-up. Ours is
+given twice: as `tnsat amplitude` reports it, with no warm-up and with the loading of the reader and
+the engine, and as the whole command, Python's start included.
+
+The peers' values are compared with ours by their moduli, since
 quimb's roots of X and Y lack a global phase; a mismatch gives exit status 1.
 """
 
 import argparse
+import compileall
 import json
 import math
 import os
@@ -25,6 +29,7 @@ MEMORY = 8 * 2**30
 ONE_THREAD = dict.fromkeys(
     (f"{name}_NUM_THREADS" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA", "RAYON")), "1"
 )
+OURS = ("tnsat, s", "Whole command, s")
 QUIMB_FILES = ("5x5_26", "6x6_26", "7x7_26", "6x6_34", "qft_n29", "gcm_h6", "qugan_n111")
 
 
@@ -36,6 +41,11 @@ class Timing:
     value: complex | None = None
     failure: str = ""
     memory: int = 0
+    whole: float = 0.0
+
+    @property
+    def cells(self):
+        return self, f"{self.whole:.3g}"
 
     def __str__(self):
         if self.failure == "timeout":
@@ -52,15 +62,16 @@ def value_of(fields):
     return complex(float(fields["real"]), float(fields["imag"]))
 
 
-def ours(path, limit, bra=None, ket=None):
+def ours(path, limit):
     words = [sys.executable, "-m", "tnsat", "amplitude", str(path), "--json", "--quiet"]
-    words += [f"--bra={bra or usual_state(path)}", f"--ket={ket or usual_state(path)}"]
+    words += [f"--bra={usual_state(path)}", f"--ket={usual_state(path)}"]
     words += ["--threads=1", f"--memory={MEMORY * 7 // 8}"]
     run = run_command(words, timeout=limit, memory=MEMORY, environment=ONE_THREAD)
     if run.status != "ok":
         print(run.errors, file=sys.stderr, end="")
-        return Timing(run.seconds, failure=run.status)
-    return Timing(run.seconds, value_of(json.loads(run.output)), memory=run.peak_memory)
+        return Timing(run.seconds, failure=run.status, whole=run.seconds)
+    fields = json.loads(run.output)
+    return Timing(fields["seconds"], value_of(fields), memory=run.peak_memory, whole=run.seconds)
 
 
 def peer(name, path, limit):
@@ -99,29 +110,31 @@ def header(*cells):
 
 
 def beside_quimb(files, limit, mismatches):
-    header(
-        "Circuit", "tnsat, s", "quimb, s", "quimb with hyper-optimiser, s", "Sooner by", "Values"
-    )
-    ratios, are_bounds = [], False
+    columns = "quimb, s", "quimb with hyper-optimiser, s", "Sooner by", "As a command", "Values"
+    header("Circuit", *OURS, *columns)
+    ratios, bounds = [], []
     for path in (path for part in QUIMB_FILES for path in files if part in path.name):
-        mine, default = ours(path, limit), peer("quimb", path, limit)
-        # Only the better of the two counts, so the second need not outlast the first.
-        hyper = peer("quimb-hyper", path, limit if default.failure else default.seconds)
+        mine, hyper = ours(path, limit), peer("quimb-hyper", path, limit)
+        # Only the better of the two counts, so the second need not outlast the first by much.
+        default = peer("quimb", path, limit if hyper.failure else min(limit, 2 * hyper.seconds))
         ran = [other for other in (default, hyper) if other.failure in ("", "timeout")]
-        ratio = "unknown"
+        sooner = ["unknown"] * 2
         if ran and not mine.failure:
-            ratios.append(min(other.seconds for other in ran) / mine.seconds)
-            is_bound = all(other.failure for other in ran)
-            are_bounds |= is_bound
-            ratio = f"{'>' * is_bound}{ratios[-1]:.1f}"
-        row(path.stem, mine, default, hyper, ratio, agreement(mine, (default, hyper), mismatches))
-    if ratios:
-        mean = f"{'>' * are_bounds}{statistics.geometric_mean(ratios):.1f}"
-        print(f"\nOver {len(ratios)} circuits: geometric mean {mean}, least {min(ratios):.1f}.")
+            best = min(ran, key=lambda other: other.seconds)
+            ratios.append((best.seconds / mine.seconds, best.seconds / mine.whole))
+            bounds.append(">" if best.failure else "")
+            sooner = [f"{bounds[-1]}{ratio:.1f}" for ratio in ratios[-1]]
+        values = agreement(mine, (default, hyper), mismatches)
+        row(path.stem, *mine.cells, default, hyper, *sooner, values)
+    for name, column in zip(("Sooner by", "As a command"), zip(*ratios, strict=True), strict=False):
+        mean = f"{max(bounds)}{statistics.geometric_mean(column):.1f}"
+        print(
+            f"\n{name}, on {len(column)} circuits: geometric mean {mean}, least {min(column):.1f}."
+        )
 
 
 def beside_aer(files, limit, mismatches):
-    header("Circuit", "Qubits", "tnsat, s", "Aer, s", "Values")
+    header("Circuit", "Qubits", *OURS, "Aer, s", "Values")
     for path in files:
         try:
             with warnings.catch_warnings(action="ignore"):
@@ -130,7 +143,7 @@ def beside_aer(files, limit, mismatches):
             continue
         if 20 <= qubits <= 28:
             mine, theirs = ours(path, limit), peer("aer", path, limit)
-            row(path.stem, qubits, mine, theirs, agreement(mine, [theirs], mismatches))
+            row(path.stem, qubits, *mine.cells, theirs, agreement(mine, [theirs], mismatches))
 
 
 def clifford_text(qubits, gates, t_gates, seed):
@@ -145,22 +158,22 @@ def clifford_text(qubits, gates, t_gates, seed):
     return "\n".join(lines)
 
 
-def clifford(_, limit, mismatches):
-    header("Qubits", "Gates", "T gates", "Seed", "tnsat, s", "Modulus")
+def clifford(files, limit, mismatches):
+    header("Qubits", "Gates", "T gates", "Seed", *OURS, "Modulus")
     with tempfile.TemporaryDirectory() as folder:
         for shape in ((500, 20_000, 0), (50, 2000, 20)):
             for seed in range(3):
                 path = Path(folder, "random.qasm")
                 path.write_text(clifford_text(*shape, seed))
                 mine = ours(path, limit)
-                row(*shape, seed, mine, "" if mine.failure else f"{abs(mine.value):.6g}")
+                row(*shape, seed, *mine.cells, "" if mine.failure else f"{abs(mine.value):.6g}")
 
 
 def sycamore(files, limit, mismatches):
-    header("Circuit", "tnsat, s", "Peak memory, GiB", "Amplitude")
+    header("Circuit", *OURS, "Peak memory, GiB", "Amplitude")
     for path in (path for path in files if "n53_m10" in path.name):
         mine = ours(path, 2 * limit)
-        row(path.stem, mine, f"{mine.memory / 2**30:.2f}", f"{mine.value or math.nan:.9g}")
+        row(path.stem, *mine.cells, f"{mine.memory / 2**30:.2f}", f"{mine.value or math.nan:.9g}")
 
 
 SECTIONS = {"quimb": beside_quimb, "aer": beside_aer, "clifford": clifford, "sycamore": sycamore}
@@ -176,6 +189,8 @@ def main():
     if not folder.is_dir() and args.only != ["clifford"]:
         parser.error("set TNSAT_CORPUS to the corpus folder")
     files = [p for p in sorted(folder.glob("*/*")) if any(part in p.name for part in args.files)]
+    # An installed package has its bytecode, and a checkout may not.
+    compileall.compile_dir(Path(tnsat.__file__).parent, quiet=2)
     mismatches = []
     for name in args.only:
         SECTIONS[name](files, args.limit, mismatches)

@@ -27,13 +27,17 @@ def _towards_zero(top: int, bottom: int) -> int:
 
 
 class Angle:
-    """A rational multiple of π plus some radians. It is not reduced: rz(2π) is not rz(0)."""
+    """A rational multiple of π plus some radians. It is not reduced: rz(2π) is not rz(0).
 
-    __slots__ = ("_pi", "_radians")
+    `eighths` is the k from 0 to 7 for which e^{iθ} is exactly ω^k, or None.
+    """
+
+    __slots__ = ("_pi", "_radians", "eighths")
 
     def __init__(self, pi: int = 0, radians: int = 0) -> None:
         self._pi = pi
         self._radians = radians
+        self.eighths = None if radians or pi % _EIGHTH else pi // _EIGHTH & 7
 
     @staticmethod
     def of(radians: float, multiple: Rational = 0) -> Angle:
@@ -71,14 +75,6 @@ class Angle:
 
     def __truediv__(self, divisor: int) -> Angle:
         return self._scaled(1, divisor)
-
-    @property
-    def eighths(self) -> int | None:
-        """The k from 0 to 7 for which e^{iθ} is exactly ω^k, if there is one."""
-        if self._radians:
-            return None
-        count, left = divmod(self._pi, _EIGHTH)
-        return None if left else count & 7
 
     def principal(self) -> Angle:
         """The same direction, in (−π, π]."""

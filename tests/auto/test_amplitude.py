@@ -205,6 +205,14 @@ def test_bad_options(options):
         amplitude(Circuit(1), **options)
 
 
+def test_a_checkpoint_and_an_optimizer_give_the_same_value(tmp_path):
+    ours, theirs = random_pair(random.Random(3), 8, 200, ("u", "cz", "t", "h"))
+    expected = pytest.approx(reference(theirs, "+" * 8, "+" * 8), abs=1e-13)
+    for _ in range(2):
+        assert amplitude(ours, checkpoint=tmp_path / "saved").value == expected
+    assert amplitude(ours, optimizer="greedy").value == expected
+
+
 def test_a_hopeless_circuit_stops_at_the_limit():
     ours, _ = random_pair(random.Random(0), 80, 1500, ("u", "cz"))
     with pytest.raises(LimitError):

@@ -2,10 +2,18 @@ import json
 from pathlib import Path
 
 import pytest
+from circuit_oracle import reference
+from qiskit import QuantumCircuit
 
+from tnsat import count, generate, read
 from tnsat._cli.main import main
 
 EXAMPLE = str(Path(__file__).parents[2] / "examples" / "hidden-shift.qasm")
+HEADER = 'OPENQASM 2.0; include "qelib1.inc";'
+
+
+def number(text):
+    return complex(text.replace("i", "j"))
 
 
 @pytest.fixture
@@ -21,7 +29,7 @@ def run(tmp_path, capsys):
 
 def test_the_example(capsys):
     assert main(["amplitude", EXAMPLE, "--bra", "101100", "--ket", "0", "--quiet"]) == 0
-    assert complex(capsys.readouterr().out.replace("i", "j")) == 1
+    assert number(capsys.readouterr().out) == 1
 
 
 @pytest.mark.parametrize("bra", [["--bra", "-+"], ["--bra=-+"]])
@@ -41,6 +49,26 @@ def test_exact(run):
     assert "# exactly (1 - 1*w^3)/2^1 with w" in run("qreg q[1]; tdg q;", "--exact")[1]
     fields = json.loads(run("qreg q[1]; t q;", "--exact", "--json")[1])
     assert fields["cyclotomic"] == ["1/2", "1/2", "0", "0"]
+
+
+def test_a_saved_plan_fits_only_its_own_circuit(run, tmp_path):
+    text, plan = generate.random_circuit(16, depth=8), str(tmp_path / "plan")
+    expected = run(text, "-q")[1]
+    assert main(["plan", str(tmp_path / "c.qasm"), "-o", plan]) == 0
+    status, output, _ = run(text, "-q", "--plan", plan)
+    assert status == 0
+    assert number(output.splitlines()[-1]) == pytest.approx(number(expected))
+    assert run(text, "--plan", plan, "--bra=0")[0] == 2
+
+
+def test_the_two_sat_instance_has_the_amplitude(tmp_path, capsys):
+    circuit, formula = tmp_path / "c.qasm", tmp_path / "c.cnf"
+    circuit.write_text("qreg q[3]; t q; ccx q[0], q[1], q[2]; rx(0.3) q[2]; h q[1]; cy q[1], q[0];")
+    assert main(["convert", str(circuit), "--to", "2sat", "--bra", "0+1"]) == 0
+    formula.write_text(capsys.readouterr().out)
+    assert max(map(len, read(formula).clauses)) == 2
+    expected = reference(QuantumCircuit.from_qasm_str(HEADER + circuit.read_text()), "0+1", "+++")
+    assert complex(count(formula).value) == pytest.approx(expected, abs=1e-13)
 
 
 def test_many_bras(run, tmp_path):

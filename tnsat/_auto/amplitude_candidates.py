@@ -45,7 +45,7 @@ def _forms(
     least = _SECONDS_A_TERM * len(plain.terms)
     kinds, sizes = _kinds(plain, qubits), set()
     for kind in kinds:
-        if best() <= least:
+        if best() <= 2 * least:
             return
         form: PathSum | None = plain
         if kind != "plain":
@@ -57,7 +57,7 @@ def _forms(
             continue
         sizes.add(size)
         # A sum that has become denser without becoming small is slow to plan, and does not win.
-        if form.variables - len(form.outputs) <= _FEW_VARIABLES or size[1] <= 1.25 * _legs(plain):
+        if form.variables - len(form.outputs) <= _FEW_VARIABLES or size[1] <= 1.1 * _legs(plain):
             yield form
 
 
@@ -125,6 +125,9 @@ def best_contraction(
     for form in _forms(plain, qubits, budget, best):
         if not exact or form.is_exact:
             rivals.append(_contraction(form, budget, exact, options))
+            if not repeatable and rivals[-1].seconds <= best():
+                # A first plan overstates the cost, and improving it is quicker than a new rival.
+                rivals[-1].improve(_SECONDS_A_TERM * len(plain.terms))
     if not rivals:
         check_exact(plain, exact)
     if repeatable:

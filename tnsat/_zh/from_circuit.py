@@ -231,9 +231,10 @@ def _closed(wires: _Wires, bra: str) -> PathSum:
             known.setdefault(-leg, -bit)
     if vanishes:
         return zero_sum(len(outputs))
+    fixed = set(known)
     false = {leg for leg, bit in known.items() if bit == _NOUGHT}
     terms, phase = merged(
-        (tuple([leg for leg in legs if leg not in known]), angle)
+        (legs if fixed.isdisjoint(legs) else tuple(x for x in legs if x not in fixed), angle)
         for legs, angle in wires.terms
         if false.isdisjoint(legs)
     )

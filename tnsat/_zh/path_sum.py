@@ -64,7 +64,9 @@ def merged(terms: Iterable[Term]) -> tuple[list[Term], Angle]:
     angles: dict[Legs, Angle] = {}
     phase = ZERO
     for legs, angle in terms:
-        if len(legs) > 1:
+        if len(legs) == 2 and abs(legs[0]) != abs(legs[1]):
+            legs = legs if legs[0] < legs[1] else legs[::-1]
+        elif len(legs) > 1:
             distinct = set(legs)
             if len(set(map(abs, legs))) < len(distinct):
                 continue

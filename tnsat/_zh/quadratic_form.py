@@ -28,6 +28,10 @@ class QuadraticForm:
         self.eighths = 0
         self.root = 0
 
+    def toggle_edge(self, first: int, second: int) -> None:
+        self.edges[first] ^= 1 << second
+        self.edges[second] ^= 1 << first
+
     def add_quarters(self, parity: int, quarters: int) -> None:
         """Multiply by i^(quarters·parity), using x ⊕ y ⊕ … = Σx − 2Σxy modulo 4."""
         if parity & 1:

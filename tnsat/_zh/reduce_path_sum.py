@@ -167,7 +167,10 @@ class _Reduction:
             for variable in range(start, end):
                 bit_of[variable] = self.place(variable)
                 for legs, angle in arriving[variable]:
-                    self.rest.add([1 << bit_of[abs(leg)] | (leg < 0) for leg in legs], angle)
+                    if angle.eighths == 4 and len(legs) == 2 and min(legs) > 0:
+                        self.clifford.toggle_edge(bit_of[legs[0]], bit_of[legs[1]])
+                    else:
+                        self.rest.add([1 << bit_of[abs(leg)] | (leg < 0) for leg in legs], angle)
                 if variable not in kept:
                     waiting.append(variable)
             self.free |= _bitset(bit_of[v] for v in waiting if last[v] < end)
