@@ -1,0 +1,1 @@
+"""Slices shared out among workers, and remembered in a checkpoint."""

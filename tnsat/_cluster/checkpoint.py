@@ -1,0 +1,154 @@
+"""The checkpoint file: a plan, and a ledger for each of its networks."""
+
+from __future__ import annotations
+
+import os
+import time
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+from tnsat._cluster.ledger import Ledger, Tally
+from tnsat._cyclotomic import Cyclotomic
+from tnsat._errors import InputError, InputWarning
+from tnsat._tensor import stored_file
+from tnsat._tensor.job import Job, Mode, Pass
+from tnsat._tensor.plan import Plan
+from tnsat._tensor.stored import plan_from, plan_json
+from tnsat._tensor.stored_file import Path, integers, number_from, number_json, require
+from tnsat._widefloat import WideFloat
+
+INTERVAL_SECONDS = 1.0
+_WRITING_SHARE = 0.01
+_TOTALS: dict[str, tuple[type, ...]] = {
+    **dict.fromkeys(("float", "jitter", "moduli", "norms"), (WideFloat,)),
+    "residue": (int,),
+    "integer": (int, Fraction, Cyclotomic),
+}
+
+
+@dataclass(frozen=True)
+class Saved:
+    """For each network, `orders` has the sliced index of each bit of a slice's number."""
+
+    plan: Plan
+    arithmetic: str
+    orders: list[list[int]]
+    ledgers: list[Ledger]
+
+
+def _arithmetic(mode: Mode) -> str:
+    return "exact" if mode.exact else "single" if mode.single else "double"
+
+
+def _ledger_json(job: Job, ledger: Ledger) -> dict[str, Any]:
+    passes = [
+        {
+            "kind": one.kind,
+            "prime": one.prime,
+            "root": one.root,
+            "ranges": tally.ranges,
+            "totals": list(map(number_json, tally.totals)),
+        }
+        for one, tally in ledger.items()
+    ]
+    return {"order": job.program.levels, "passes": passes}
+
+
+def _ledger_from(stored: dict[str, Any], slices: int) -> Ledger:
+    ledger: Ledger = {}
+    for row in stored["passes"]:
+        ranges = tuple((first, last) for first, last in map(integers, row["ranges"]))
+        ends = [-1, *(end for pair in ranges for end in pair), slices + 1]
+        require(ranges and all(a < b for a, b in pairwise(ends)), "its slices are out of order")
+        totals = tuple(number_from(total, *_TOTALS[row["kind"]]) for total in row["totals"])
+        ledger[Pass(row["kind"], *integers([row["prime"], row["root"]]))] = Tally(ranges, totals)
+    return ledger
+
+
+def load(path: Path, identity: str) -> Saved | None:
+    """What an earlier run left. An empty file, such as `mktemp` makes, is a fresh start."""
+    if not os.path.exists(path) or not os.path.getsize(path):
+        return None
+    with stored_file.opened(path, "checkpoint", identity) as content:
+        plan, progress = plan_from(content["plan"]), content["progress"]
+        require(len(progress) == len(plan.schedules), "its progress is not that of its plan")
+        require(content["arithmetic"] in ("exact", "double", "single"), "it names no arithmetic")
+        slices = [1 << len(schedule.sliced) for schedule in plan.schedules]
+        orders = [integers(network["order"]) for network in progress]
+        return Saved(plan, content["arithmetic"], orders, list(map(_ledger_from, progress, slices)))
+
+
+def _resumed(saved: Saved, jobs: Sequence[Job], name: str) -> list[Ledger]:
+    wanted = _arithmetic(jobs[0].mode)
+    if saved.arithmetic != wanted:
+        raise InputError(
+            f"was begun in {saved.arithmetic} arithmetic, not {wanted}: "
+            "give --exact and --precision as they were then",
+            name,
+        )
+    ledgers = []
+    for job, order, ledger in zip(jobs, saved.orders, saved.ledgers, strict=True):
+        for one, tally in ledger.items():
+            if len(tally.totals) != job.total_count + (one.kind == "float"):
+                raise InputError("is damaged: its totals are not those of its plan", name)
+        whole = {one: tally for one, tally in ledger.items() if tally.counted == job.slices}
+        if order != job.program.levels and whole != ledger:
+            note = "numbers its slices as another release did: unfinished passes start again"
+            warnings.warn(f"{name} {note}", InputWarning, stacklevel=2)
+            ledger = whole
+        ledgers.append(ledger)
+    return ledgers
+
+
+class Checkpoint:
+    """Keeps the file up to date with `ledgers`, for a small share of the time."""
+
+    def __init__(
+        self, path: Path, identity: str, plan: Plan, jobs: Sequence[Job], saved: Saved | None
+    ) -> None:
+        self._name = os.fspath(path)
+        if any(job.fixed for job in jobs):
+            raise InputError("a checkpoint is for a single value", self._name)
+        self.ledgers = _resumed(saved, jobs, self._name) if saved else [{} for _ in jobs]
+        self._jobs = jobs
+        self._head = {
+            "instance": identity,
+            "arithmetic": _arithmetic(jobs[0].mode),
+            "plan": plan_json(plan),
+        }
+        self._written = list(map(dict, self.ledgers))
+        self._due = 0.0
+        self._is_failing = False
+        if not saved:
+            self._write()
+
+    def _write(self) -> None:
+        started, ledgers = time.monotonic(), list(map(dict, self.ledgers))
+        try:
+            progress = list(map(_ledger_json, self._jobs, ledgers))
+            stored_file.write(self._name, "checkpoint", self._head | {"progress": progress})
+        finally:
+            now = time.monotonic()
+            self._due = now + max(INTERVAL_SECONDS, (now - started) / _WRITING_SHARE)
+        self._written = ledgers
+
+    def save(self) -> None:
+        """A full disk is no reason to stop: the file still holds an earlier, sound state."""
+        if self._written == self.ledgers:
+            return
+        try:
+            self._write()
+        except InputError as error:
+            if not self._is_failing:
+                warnings.warn(f"{error}; it keeps an earlier state", InputWarning, stacklevel=2)
+            self._is_failing = True
+        else:
+            self._is_failing = False
+
+    def save_if_due(self) -> None:
+        if time.monotonic() >= self._due:
+            self.save()

@@ -1,0 +1,121 @@
+"""Batches on Dask: through a user's client, a scheduler's address, or workers started here."""
+
+from __future__ import annotations
+
+import logging
+import os
+import signal
+import threading
+import time
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from tnsat._cluster.batches import Batch, Outcome
+from tnsat._cluster.worker import Bench
+from tnsat._errors import InputError
+from tnsat._formats.numbers import quoted
+
+try:
+    import distributed
+except ImportError:
+    raise InputError("--cluster needs Dask: pip install 'tnsat[cluster]'") from None
+
+CONNECT_SECONDS = 10.0
+_ROLL_CALL_SECONDS = 1.0
+_LOOPBACK = "127.0.0.1"
+
+
+def _run_on_worker(bench: Bench, batch: Batch) -> Outcome:
+    worker, key = distributed.get_worker(), distributed.worker.thread_state.key
+
+    def is_wanted() -> bool:
+        state = getattr(worker.state.tasks.get(key), "state", "cancelled")
+        return state != "cancelled" and worker.status.name in ("running", "paused")
+
+    return bench.run(batch, worker.state.nthreads, is_wanted)
+
+
+class DaskPool:
+    """The plan is the result of a task. So Dask copies it to each worker once, makes it again if
+    all its holders die, and drops it with its arena when the client goes, however it goes."""
+
+    def __init__(self, client: Any, parcel: bytes) -> None:
+        self._client = client
+        self._bench = client.submit(Bench, parcel, pure=False)
+        self._addresses: list[str] = []
+        self._roll_call = 0.0
+        self._sent: dict[Any, str | None] = {}
+
+    def workers(self) -> int:
+        if time.monotonic() >= self._roll_call:
+            self._addresses = list(self._client.nthreads())
+            self._roll_call = time.monotonic() + _ROLL_CALL_SECONDS
+        return len(self._addresses)
+
+    def submit(self, batch: Batch, again: bool = False) -> Any:
+        # Left to itself, the scheduler would favour the workers that already hold the plan.
+        self._sent = {future: at for future, at in self._sent.items() if not future.done()}
+        address = min(self._addresses, key=Counter(self._sent.values()).__getitem__, default=None)
+        where = {"workers": [address], "allow_other_workers": True} if address else {}
+        future = self._client.submit(
+            _run_on_worker, self._bench, batch, pure=False, retries=2, **where
+        )
+        self._sent[future] = address
+        return future
+
+    def close(self) -> None:
+        if self._client.status == "running":
+            with suppress(OSError):
+                self._client.cancel([*self._sent, self._bench])
+
+
+@contextmanager
+def connected(cluster: Any) -> Iterator[Any]:
+    """A client for a client, a cluster object or an address. Only one made here is closed."""
+    if isinstance(cluster, distributed.Client):
+        if cluster.asynchronous or cluster.status != "running":
+            raise InputError("the Dask client must be running, and not asynchronous")
+        yield cluster
+        return
+    try:
+        client = distributed.Client(cluster, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {quoted(str(cluster))}: {error}") from None
+    try:
+        yield client
+    finally:
+        client.close()
+
+
+def _leave_interrupts_to_the_client() -> None:
+    """Ctrl-C reaches every process of the terminal's group."""
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+@contextmanager
+def local_client(workers: int, threads: int) -> Iterator[Any]:
+    """Worker processes on this machine. Every port, the scheduler's web page too, is loopback."""
+    environment = dict(os.environ)
+    try:
+        with (
+            distributed.LocalCluster(
+                n_workers=workers,
+                threads_per_worker=threads,
+                host=_LOOPBACK,
+                dashboard_address=f"{_LOOPBACK}:0",
+                scheduler_kwargs={"dashboard": False},
+                memory_limit=0,  # The plan keeps to its budget, and nothing can be spilled.
+                silence_logs=logging.CRITICAL,
+            ) as cluster,
+            connected(cluster) as client,
+        ):
+            client.run(_leave_interrupts_to_the_client)
+            yield client
+    finally:
+        # Dask passes settings to its workers through this process's own environment.
+        for name in os.environ.keys() - environment.keys():
+            del os.environ[name]
+        os.environ.update(environment)

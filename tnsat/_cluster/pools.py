@@ -1,0 +1,47 @@
+"""Where batches are sent: the common shape, and any `concurrent.futures.Executor`."""
+
+from __future__ import annotations
+
+import os
+from concurrent.futures import Executor
+from typing import Any, Protocol
+
+from tnsat._budget import Budget, available_threads
+from tnsat._cluster.batches import Batch
+from tnsat._cluster.worker import run_pooled
+
+DEPTH = 2
+"""Batches in flight for each worker: one that runs, and one that hides the round trip."""
+
+
+class Pool(Protocol):
+    def workers(self) -> int:
+        """How many there are now."""
+
+    def submit(self, batch: Batch, again: bool = False) -> Any:
+        """A future of the `Outcome`, or of None if the batch must be sent `again`."""
+
+
+def executor_size(executor: Executor) -> int:
+    """`Executor` has no public way to tell. These are the standard library's and mpi4py's."""
+    sizes = (getattr(executor, name, None) for name in ("_max_workers", "num_workers"))
+    return next((size for size in sizes if isinstance(size, int)), available_threads())
+
+
+class ExecutorPool:
+    """A worker of an executor cannot be addressed, so the plan goes to those that ask for it."""
+
+    def __init__(self, executor: Executor, parcel: bytes, budget: Budget) -> None:
+        self._executor = executor
+        self._parcel = parcel
+        self._budget = budget
+        self._token = os.urandom(16).hex()
+        self._size = self._unsupplied = executor_size(executor)
+
+    def workers(self) -> int:
+        return self._size
+
+    def submit(self, batch: Batch, again: bool = False) -> Any:
+        parcel = self._parcel if again or self._unsupplied > 0 else None
+        self._unsupplied -= 1
+        return self._executor.submit(run_pooled, self._token, parcel, batch, self._budget.remaining)

@@ -1,0 +1,72 @@
+"""The two ways to get through a sweep's batches: in this thread, or on a pool."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager, suppress
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from tnsat._cluster.batches import Batch, Batches
+from tnsat._cluster.pools import DEPTH, Pool
+from tnsat._cluster.worker import run_batch
+from tnsat._errors import TnsatError
+from tnsat._tensor.job import Job
+
+_TICK_SECONDS = 0.05
+
+
+def run_here(job: Job, batches: Batches, tick: Callable[[float], None]) -> None:
+    """`tick` is told how many slices are done that the ledger does not have yet."""
+    while batches.unsent:
+        batch = batches.take(1)
+        batches.enter(batch, run_batch(job, batch, tick))
+        tick(0)
+
+
+@contextmanager
+def _reporting_failures() -> Iterator[None]:
+    try:
+        yield
+    except TnsatError:
+        raise
+    except Exception as error:
+        died = isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker"
+        cause = "workers died, perhaps for want of memory" if died else "the cluster failed"
+        raise TnsatError(f"{cause}: {type(error).__name__}: {error}") from error
+
+
+def run_on(pool: Pool, batches: Batches, tick: Callable[[float], None]) -> None:
+    """A batch has one future at a time, and only its result is entered. So a batch that the pool
+    runs twice, as Dask does when a worker dies, is still counted once."""
+    flying: dict[Any, Batch] = {}
+    finished: SimpleQueue[Any] = SimpleQueue()
+
+    def send(batch: Batch, again: bool = False) -> None:
+        future = pool.submit(batch, again)
+        flying[future] = batch
+        future.add_done_callback(finished.put)
+
+    try:
+        while batches.missing:
+            with _reporting_failures():
+                workers = max(1, pool.workers())
+                while batches.unsent and len(flying) < DEPTH * workers:
+                    send(batches.take(workers))
+            try:
+                future = finished.get(timeout=_TICK_SECONDS)
+            except Empty:
+                tick(0)
+                continue
+            tick(0)  # First, since a worker fails too when the time is up.
+            batch = flying.pop(future)
+            with _reporting_failures():
+                if (outcome := future.result()) is None:
+                    send(batch, again=True)
+                    continue
+            batches.enter(batch, outcome)
+    finally:
+        for future in flying:
+            with suppress(Exception):  # The cluster may be what failed.
+                future.cancel()
