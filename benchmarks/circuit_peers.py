@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 import warnings
+from functools import partial
 from pathlib import Path
 
 
@@ -24,15 +25,18 @@ def quimb(path, state, **options):
     return circuit.amplitude("0" * parsed["n"], dtype="complex128", **options)
 
 
-def quimb_hyper(path, state):
-    """The search stops once it has taken as long as its best tree would take to contract."""
+def quimb_hyper(path, state, refine=False):
+    """The search stops once it has taken as long as its best tree would take to contract.
+
+    Refining each trial's tree pays on the larger circuits, and only costs time on the small ones.
+    """
     from cotengra import HyperOptimizer
 
     optimizer = HyperOptimizer(
         minimize="combo",
         max_time="rate:1e9",
         slicing_opts={"target_size": 2**27},
-        reconf_opts={},
+        reconf_opts={} if refine else None,
         parallel=False,
     )
     return quimb(path, state, optimize=optimizer)
@@ -92,7 +96,8 @@ def warm_up(peer):
 
 def main():
     name, path, state, limit = sys.argv[1:]
-    peer = {"quimb": quimb, "quimb-hyper": quimb_hyper, "aer": aer}[name]
+    refined = partial(quimb_hyper, refine=True)
+    peer = {"quimb": quimb, "quimb-hyper": quimb_hyper, "quimb-refined": refined, "aer": aer}[name]
     warnings.simplefilter("ignore")
     warm_up(peer)
     signal.setitimer(signal.ITIMER_REAL, float(limit))

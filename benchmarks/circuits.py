@@ -110,22 +110,24 @@ def header(*cells):
 
 
 def beside_quimb(files, limit, mismatches):
-    columns = "quimb, s", "quimb with hyper-optimiser, s", "Sooner by", "As a command", "Values"
-    header("Circuit", *OURS, *columns)
+    names = "quimb-hyper", "quimb-refined", "quimb"
+    header("Circuit", *OURS, *(f"{n}, s" for n in names), "Sooner by", "As a command", "Values")
     ratios, bounds = [], []
     for path in (path for part in QUIMB_FILES for path in files if part in path.name):
-        mine, hyper = ours(path, limit), peer("quimb-hyper", path, limit)
-        # Only the better of the two counts, so the second need not outlast the first by much.
-        default = peer("quimb", path, limit if hyper.failure else min(limit, 2 * hyper.seconds))
-        ran = [other for other in (default, hyper) if other.failure in ("", "timeout")]
+        mine, others = ours(path, limit), []
+        for name in names:
+            # Only the best counts, so none need outlast an earlier one by much.
+            finished = (2 * other.seconds for other in others if not other.failure)
+            others.append(peer(name, path, min([limit, *finished])))
+        ran = [other for other in others if other.failure in ("", "timeout")]
         sooner = ["unknown"] * 2
         if ran and not mine.failure:
             best = min(ran, key=lambda other: other.seconds)
             ratios.append((best.seconds / mine.seconds, best.seconds / mine.whole))
             bounds.append(">" if best.failure else "")
             sooner = [f"{bounds[-1]}{ratio:.1f}" for ratio in ratios[-1]]
-        values = agreement(mine, (default, hyper), mismatches)
-        row(path.stem, *mine.cells, default, hyper, *sooner, values)
+        values = agreement(mine, others, mismatches)
+        row(path.stem, *mine.cells, *others, *sooner, values)
     for name, column in zip(("Sooner by", "As a command"), zip(*ratios, strict=True), strict=False):
         mean = f"{max(bounds)}{statistics.geometric_mean(column):.1f}"
         print(

@@ -68,7 +68,7 @@ def test_the_two_sat_instance_has_the_amplitude(tmp_path, capsys):
     formula.write_text(capsys.readouterr().out)
     assert max(map(len, read(formula).clauses)) == 2
     expected = reference(QuantumCircuit.from_qasm_str(HEADER + circuit.read_text()), "0+1", "+++")
-    assert complex(count(formula).value) == pytest.approx(expected, abs=1e-13)
+    assert complex(count(formula, engine="cdp").value) == pytest.approx(expected, abs=1e-13)
 
 
 def test_many_bras(run, tmp_path):

@@ -8,12 +8,10 @@ long as the cheapest plan so far makes that worth while, and the cheapest is kep
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from tnsat._budget import Budget
-from tnsat._errors import InputError
 from tnsat._tensor.contraction import Contraction
 from tnsat._zh.fold_rotations import fold_rotations
 from tnsat._zh.path_sum import PathSum, check_exact, time_order, to_diagram
@@ -61,47 +59,18 @@ def _forms(
             yield form
 
 
-def _contraction(
-    form: PathSum, budget: Budget, exact: bool, options: dict[str, Any]
-) -> Contraction:
-    if not exact:
-        form = fold_rotations(form)
-    diagram = to_diagram(form, rounded=not exact)
-    contraction = Contraction(diagram, budget, exact=exact, rounding="estimate", **options)
-    if "plan" not in options and "optimizer" not in options:
-        contraction.propose(time_order(form))
-    return contraction
-
-
 def _race(rivals: list[Contraction], budget: Budget) -> Contraction:
     """Quick plans rank the rivals only roughly, so those near the best are planned further."""
     turn, margin = 0.02, 256.0
     while True:
-        rivals.sort(key=lambda rival: (rival.log2_operations, rival.seconds))
-        limit = rivals[0].log2_operations + math.log2(margin)
-        rivals = [rival for rival in rivals if rival.log2_operations <= limit]
-        fastest = min(rivals, key=lambda rival: (rival.seconds, rival.log2_operations))
-        worth = _SHARE * min(fastest.seconds, budget.remaining)
+        best = min(rivals, key=lambda rival: (rival.seconds, rival.width))
+        rivals = [rival for rival in rivals if rival.seconds <= margin * best.seconds]
+        worth = _SHARE * min(best.seconds, budget.remaining)
         if len(rivals) == 1 or turn * len(rivals) > worth or margin < 4:
-            return fastest
+            return best
         for rival in rivals:
             rival.improve(turn)
         turn, margin = 4 * turn, margin / 4
-
-
-def _planned_before(
-    plain: PathSum, qubits: int, budget: Budget, exact: bool, options: dict[str, Any]
-) -> Contraction:
-    """The diagram that a saved plan was made for."""
-    refusal = None
-    for form in _forms(plain, qubits, budget, lambda: math.inf):
-        try:
-            if not exact or form.is_exact:
-                return _contraction(form, budget, exact, options)
-        except InputError as error:
-            refusal = error
-    check_exact(plain, exact)
-    raise refusal or InputError("does not fit this circuit", os.fspath(options["plan"]))
 
 
 def best_contraction(
@@ -110,26 +79,32 @@ def best_contraction(
     budget: Budget,
     *,
     exact: bool,
-    repeatable: bool = False,
+    optimizer: Any = None,
     **options: Any,
 ) -> Contraction:
-    """With `repeatable`, the choice does not depend on the clock, as a checkpoint needs."""
-    options = {name: value for name, value in options.items() if value is not None}
-    if "plan" in options:
-        return _planned_before(plain, qubits, budget, exact, options)
+    """`options` go to `Contraction`."""
+    options |= {"exact": exact, "rounding": "estimate"}
     rivals: list[Contraction] = []
 
     def best() -> float:
-        return math.inf if repeatable else min((r.seconds for r in rivals), default=math.inf)
+        return min((rival.seconds for rival in rivals), default=math.inf)
 
     for form in _forms(plain, qubits, budget, best):
-        if not exact or form.is_exact:
-            rivals.append(_contraction(form, budget, exact, options))
-            if not repeatable and rivals[-1].seconds <= best():
-                # A first plan overstates the cost, and improving it is quicker than a new rival.
-                rivals[-1].improve(_SECONDS_A_TERM * len(plain.terms))
+        if exact and not form.is_exact:
+            continue
+        folded = form if exact else fold_rotations(form)
+        rival = Contraction(to_diagram(folded, rounded=not exact), budget, **options)
+        if options.get("plan") is not None and optimizer is None:
+            return rival  # A saved plan holds its own network.
+        rival.propose(time_order(folded))
+        if rival.seconds <= best():
+            # A first plan overstates the cost, and improving it is quicker than making a rival.
+            rival.improve(_SECONDS_A_TERM * len(plain.terms))
+        rivals.append(rival)
     if not rivals:
         check_exact(plain, exact)
-    if repeatable:
-        return min(rivals, key=lambda rival: rival.log2_operations)
-    return _race(rivals, budget)
+    chosen = _race(rivals, budget)
+    if optimizer is None:
+        return chosen
+    # A user's optimiser may be slow, or good for one network only, so it sees just the winner.
+    return Contraction(chosen.diagram, budget, optimizer=optimizer, **options)

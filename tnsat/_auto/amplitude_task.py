@@ -54,13 +54,18 @@ class AmplitudeTask:
     def contraction(self, circuit: Circuit, bra: str, **options: Any) -> Contraction:
         from tnsat._auto.amplitude_candidates import best_contraction
 
+        def identity() -> str:
+            from tnsat._tensor.stored_identity import circuit_hash
+
+            return circuit_hash(circuit, bra, self.ket, self.exact)
+
         return best_contraction(
             circuit_sum(circuit, bra, self.ket, rounded=not self.exact, budget=self.budget),
             circuit.qubits,
             self.budget,
             exact=self.exact,
             single=self.precision == "single",
-            repeatable=self.checkpoint is not None,
+            identity=identity,
             **self.planning,
             **options,
         )
