@@ -1,4 +1,4 @@
-"""Values against those of other programs. TNSAT_CORPUS_SECONDS=10 tries every file for that long."""
+"""Values against those of other programs. TNSAT_CORPUS_SECONDS=10 gives every file that long."""
 
 import csv
 import os

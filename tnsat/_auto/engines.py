@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -16,11 +18,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Task:
-    """What is asked of a formula, and within which limits."""
+    """What is asked of a formula, and within which limits. `clock` times the work itself."""
 
     budget: Budget
     exact: bool = False
     marginals: bool = False
+    clock: Callable[[], float] = time.thread_time
 
     def contraction(self, formula: Formula, **options: Any) -> Contraction:
         from tnsat._tensor.contraction import Contraction

@@ -7,13 +7,13 @@ afresh, which costs milliseconds, and pays where a choice settles much of the fo
 from __future__ import annotations
 
 import random
-import time
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from tnsat._auto.engines import Task
 from tnsat._auto.preprocess import QUICK
 from tnsat._auto.reduced import Reduced
+from tnsat._cyclotomic import simplest
 from tnsat._formula import Formula
 from tnsat._result import Result
 from tnsat._widefloat import WideFloat
@@ -38,8 +38,10 @@ class Hybrid:
 
     def __init__(self, formula: Formula, task: Task, leaf_seconds: float | None = None) -> None:
         # Rounded parts of either sign could cancel to noise.
-        cancels = not formula.weights.are_positive
-        self._task = replace(task, exact=task.exact or cancels)
+        cancels = formula.is_complex or any(w < 0 for w in formula.weights.values())  # type: ignore[operator]
+        self._budget = task.budget
+        self._done: float | None = None
+        self._task = replace(task.within(progress=self._tick), exact=task.exact or cancels)
         self._leaf_seconds = leaf_seconds
         self._root = self._branch(Reduced.of(formula))
         self._random = random.Random(task.budget.seed)
@@ -56,23 +58,27 @@ class Hybrid:
         return total + like_it * branch.contraction.seconds
 
     def run(self) -> Result:
-        waiting, done, leaves = [(self._root, 1.0)], 0.0, 0
+        waiting, self._done, leaves = [(self._root, 1.0)], 0.0, 0
         total = Result(value=0, exact=True, engine="hybrid")
         while waiting:
-            self._task.budget.tick("branching", done)
+            self._tick()
             branch, share = waiting.pop()
             if children := self._split(branch):
                 waiting += ((child, share / 2) for child in children)
             else:
                 total = _sum(total, branch.contraction.run())
-                done, leaves = done + share, leaves + 1
+                self._done, leaves = self._done + share, leaves + 1
         return replace(total, cost={"contractions": leaves})
 
+    def _tick(self, *_: object) -> None:
+        """The stages of the many small contractions would only flicker."""
+        self._budget.tick("branching", self._done)
+
     def _branch(self, reduced: Reduced) -> _Branch:
-        began = time.monotonic()
+        began = self._task.clock()
         reduced = reduced.simplified(QUICK, self._task.budget)
         contraction = self._task.contraction(reduced.formula)
-        return _Branch(reduced, contraction, time.monotonic() - began)
+        return _Branch(reduced, contraction, self._task.clock() - began)
 
     def _split(self, branch: _Branch) -> list[_Branch]:
         """The two sides of a branch, or none if it is to be contracted."""
@@ -92,7 +98,7 @@ class Hybrid:
 
 def _sum(total: Result, part: Result) -> Result:
     if total.exact and part.exact:
-        return replace(total, value=total.value + part.value)  # type: ignore[operator]
+        return replace(total, value=simplest(total.value + part.value))  # type: ignore[operator, arg-type]
     value = WideFloat.of(total.value) + part.value
     error = abs(value) * 2.0**-51 + total.error + part.error
-    return replace(total, value=value.narrowed(), exact=False, error=error)
+    return replace(total, value=value.narrowed(), exact=False, error=error.narrowed().real)

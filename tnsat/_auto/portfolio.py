@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 import time
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from tnsat._auto.engines import Task
@@ -43,8 +44,10 @@ class _Portfolio:
         self._began = time.monotonic()
         half = max(1, budget.memory // 2)
         self._search_task = task.within(memory=half, progress=None)
-        self._tensor_task = task.within(memory=half, progress=self._watch)
         self._rival = Rival(budget)
+        self._tensor_task = replace(
+            task.within(memory=half, progress=self._watch), clock=self._rival.clock
+        )
         self._side: TensorSide | None = None
         self._overdue_at = math.inf
         self._reducing = False
@@ -56,16 +59,18 @@ class _Portfolio:
     def run(self) -> Result:
         try:
             self._start_search()
-            side = self._prepare()
-            self._overdue_at = self._elapsed + 4 * side.seconds + 1
-            try:
-                return side.run()
-            except LimitError as refusal:
-                if self._budget.remaining < 0:
-                    raise
-                return self._search_alone(refusal)
+            return self._contract()
         except Overtaken as overtaken:
             return overtaken.result
+        except LimitError as error:
+            if self._budget.remaining < 0:
+                raise
+            refusal = str(error)
+        self._side = None
+        try:
+            return self._rival.finish()
+        except LimitError as failure:
+            raise LimitError(f"{failure}; and {refusal}") from None
 
     def _start_search(self) -> None:
         formula, task = self._formula, self._search_task
@@ -82,8 +87,8 @@ class _Portfolio:
             least = _HEAD_START_OF_REDUCTION if self._reducing else _HEAD_START
             self._rival.run_for(least + _HEAD_START_PER_LITERAL * literals)
 
-    def _prepare(self) -> TensorSide:
-        """Work on both sides, in ever longer turns, until the tensor side should run."""
+    def _contract(self) -> Result:
+        """Work on both sides in ever longer turns, and run the tensor side once that is best."""
         from tnsat._auto.tensor_side import TensorSide
 
         self._side = side = TensorSide(self._formula, self._tensor_task)
@@ -98,8 +103,9 @@ class _Portfolio:
             if self._rival.ratio < _FAVOURED or not self._rival.is_running:
                 break
             self._rival.run_for(turn)
+        self._overdue_at = self._elapsed + 4 * side.seconds + 1
         self._rebalance()
-        return side
+        return side.run()
 
     def _follow_preprocessing(self, side: TensorSide) -> None:
         reduced, task = side.reduced, self._search_task
@@ -136,13 +142,6 @@ class _Portfolio:
             self._budget.progress(stage, done)
         self._rival.keep_up()
         self._rebalance()
-
-    def _search_alone(self, refusal: LimitError) -> Result:
-        self._side = None
-        try:
-            return self._rival.finish()
-        except LimitError as failure:
-            raise LimitError(f"{failure}; and {refusal}") from None
 
 
 def _literals(formula: Formula) -> int:

@@ -26,6 +26,9 @@ def rounds(formula: Formula, budget: Budget, *, keep: bool = False) -> Iterator[
     reduced = Reduced.of(formula, keep=keep).simplified(QUICK, budget)
     yield reduced
     for effort in (_THOROUGH, _DEEP, _EXHAUSTIVE):
+        if effort is _EXHAUSTIVE and reduced.formula.shown is not None:
+            # Many more clauses are a fair price for the last hidden variables.
+            effort = replace(effort, growth=4 * effort.growth)
         reduced = with_backbone(reduced, effort, budget)
         reduced = hide_defined(reduced, effort, budget).simplified(effort, budget)
         reduced = show_defined(reduced, effort, budget)

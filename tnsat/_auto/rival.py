@@ -36,7 +36,7 @@ class Rival:
         self._start: Callable[[], Resumable] | None = None
         self._restore: Callable[[Result], Result] | None = None
         self._search: Resumable | None = None
-        self._owed = 0.0
+        self._owed = self._borrowed = 0.0
         self._settled = time.monotonic()
         self._result: Result | None = None
         self._failure: Exception | None = None
@@ -55,12 +55,18 @@ class Rival:
         done = self._search.done if self._search else 0.0
         return self.spent * (1 - done) / done if done > 0 else math.inf
 
+    def clock(self) -> float:
+        """The processor time of the caller's thread, less the search's turns on it."""
+        return time.thread_time() - self._borrowed
+
     def keep_up(self) -> None:
         if not self._threaded:
+            before = time.thread_time()
             self._owed += (time.monotonic() - self._settled) * self.ratio
             while self._owed > _SHORTEST_TURN and self.is_running:
                 self._owed -= self._take_turn(min(self._owed, _TURN))
             self._settled = time.monotonic()
+            self._borrowed += time.thread_time() - before
         if self._result:
             raise Overtaken(self._result)
         # A search that is out of memory leaves the field to the other work.

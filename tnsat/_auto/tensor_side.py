@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from tnsat._auto.hybrid import Hybrid
     from tnsat._auto.reduced import Reduced
 
-_FIRST_ROUND_PER_LITERAL = 3e-6
+_FIRST_ROUND_PER_LITERAL = 1e-5
 # What a round of preprocessing is expected to take: an import, and a multiple of the last round.
 _ROUND_SECONDS, _ROUND_GROWTH = 0.03, 2.0
 # After a round that changed little, the next waits until the job has taken so many times as long.
@@ -38,7 +38,7 @@ class TensorSide:
         self._contracted: Reduced | None = None
         self._first_seconds = self._contraction.seconds
         self._rounds: Iterator[Reduced] | None = self._preprocess()
-        self._round_seconds = _FIRST_ROUND_PER_LITERAL * len(formula.clauses.values)
+        self._worth_a_round = _FIRST_ROUND_PER_LITERAL * len(formula.clauses.values)
         self._round_at = 0.0
         self._hybrid: Hybrid | None = None
         self._samples: list[float] = []
@@ -69,31 +69,36 @@ class TensorSide:
         yield from rounds(self._formula, self._task.budget, keep=self._task.marginals)
 
     def _next_round(self, elapsed: float) -> bool:
-        if not self._rounds or elapsed < self._round_at or self.seconds < 3 * self._round_seconds:
+        if not self._rounds or elapsed < self._round_at or self.seconds < self._worth_a_round:
             return False
         before = self.reduced.formula if self.reduced else self._formula
-        began = time.monotonic()
+        began = self._task.clock()
         reduced = next(self._rounds, None)
         if reduced is None:
             self._rounds = None
             return False
         self.reduced = reduced
-        self._round_seconds = _ROUND_SECONDS + _ROUND_GROWTH * (time.monotonic() - began)
+        expected = _ROUND_SECONDS + _ROUND_GROWTH * (self._task.clock() - began)
+        self._worth_a_round = 3 * expected
         if _size(reduced.formula) > _PROGRESS * _size(before):
-            self._round_at = elapsed + _PATIENCE * self._round_seconds
+            self._round_at = elapsed + _PATIENCE * expected
+            self._worth_a_round *= _PATIENCE
         if _shape(reduced.formula) != _shape(before):
-            self._consider(reduced)
+            self._consider(reduced, expected)
         return True
 
-    def _consider(self, reduced: Reduced) -> None:
+    def _consider(self, reduced: Reduced, seconds: float) -> None:
         """Eliminating variables can also make a network dearer, so the plans decide."""
         self._hybrid, self._samples = None, []
         contraction = self._task.contraction(reduced.formula)
         first_seconds = contraction.seconds
         if self._contraction.seconds < first_seconds < self._first_seconds:
             # The old plan has been worked on, and the new one had the better start.
-            contraction.improve(self._round_seconds)
-        if contraction.seconds <= self._contraction.seconds:
+            contraction.improve(seconds)
+        if (
+            contraction.seconds <= self._contraction.seconds
+            or first_seconds < self._first_seconds / 8
+        ):
             self._contraction, self._contracted = contraction, reduced
             self._first_seconds = first_seconds
 
@@ -117,10 +122,10 @@ class TensorSide:
             return False
         from tnsat._auto.hybrid import Hybrid
 
-        began = time.monotonic()
+        began = self._task.clock()
         self._hybrid = self._hybrid or Hybrid(self.reduced.formula, self._task)
         self._samples.append(self._hybrid.sample())
-        self._sampling += time.monotonic() - began
+        self._sampling += self._task.clock() - began
         return True
 
 
