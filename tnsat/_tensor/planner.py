@@ -21,6 +21,7 @@ _UNLIMITED = HOPELESS_RANK
 # Inverse temperatures. From HOT a tree forgets its shape; from WARM it keeps its outline.
 _HOT, _WARM, _COLD = 2.0, 4.0, 24.0
 _MOVE_SECONDS = 70e-9
+_CACHED_RANK = 19
 _EXHAUSTIVE_LEAVES = 12
 _COTENGRA_AFTER_SECONDS = 10.0
 _COTENGRA_LEAVES = 1000
@@ -181,6 +182,12 @@ class Planner:
                 if settled.width <= tree.width:
                     tree = min(tree, settled, key=lambda t: t.seconds * 1.5**t.width)
             self._tick(None)
+        # Smaller tensors stay in the cache and touch fewer fresh pages, which may be worth more.
+        while tree.width > _CACHED_RANK and len(tree.sliced) < MOST_SLICED:
+            index = tree.best_slice(tree.width - 1)
+            if index < 0 or (finer := tree.resliced([*tree.sliced, index])).seconds > tree.seconds:
+                break
+            tree = finer
         return tree
 
     def _offer(self, tree: Tree | None, effort: float = 0.0) -> None:
@@ -188,7 +195,7 @@ class Planner:
             return
         if not tree.sliced and (self.whole is None or tree.seconds < self.whole.seconds):
             self.whole = tree
-        if self.fitted is None or tree.seconds < self.fitted.seconds:
+        if self.fitted is None or tree.seconds < 1.5 * self.fitted.seconds:
             fitted = self._slice(tree, effort)
             if fitted and (self.fitted is None or fitted.seconds < self.fitted.seconds):
                 self.fitted = fitted

@@ -31,6 +31,6 @@ inline double step_seconds(int left, int right, int result, int indices) {
 }
 
 constexpr double kStepOverheadSeconds = 0.3e-6;
-constexpr double kFirstTouchSecondsPerEntry = 1.5e-9;
+constexpr double kFirstTouchSecondsPerEntry = 2.5e-9;
 
 }  // namespace tnsat

@@ -8,12 +8,16 @@ namespace {
 template <class R>
 constexpr int kLanes = kVectorBytes / sizeof(typename R::Scalar);
 
-template <class R, bool kPermute>
+template <class R, Lanes kFrom>
 typename R::Value read(const typename R::Scalar* from, int64_t plane, Words lanes = Words{}) {
   typename R::Value value;
   for (int part = 0; part < R::kPlanes; ++part) {
-    value.part[part] = load<typename R::Vector>(from + part * plane);
-    if constexpr (kPermute) value.part[part] = permuted(value.part[part], lanes);
+    if constexpr (kFrom == kRepeated) {
+      value.part[part] = from[part * plane] - typename R::Vector{};
+    } else {
+      value.part[part] = load<typename R::Vector>(from + part * plane);
+    }
+    if constexpr (kFrom == kPermuted) value.part[part] = permuted(value.part[part], lanes);
   }
   return value;
 }
@@ -23,12 +27,9 @@ void write(typename R::Scalar* to, int64_t plane, typename R::Value value) {
   for (int part = 0; part < R::kPlanes; ++part) store(to + part * plane, value.part[part]);
 }
 
-enum class Source { kInPlace, kPermuted, kPanels };
-
-template <class R, int kRows, int kColumns, Source kSource>
+template <class R, int kRows, int kColumns, Lanes kA, Lanes kB, bool kPanels = false>
 double tiles(const Block& given) {
   using Scalar = typename R::Scalar;
-  constexpr bool kPanels = kSource == Source::kPanels, kPermute = kSource == Source::kPermuted;
   constexpr int kStep = kLanes<R> * R::kPlanes;
   const Block block = given;  // A copy, which the stores cannot be suspected of changing.
   const R ring(block.prime);
@@ -55,7 +56,6 @@ double tiles(const Block& given) {
       }
     }
 
-#pragma GCC unroll 2
     for (int term = 0; term < block.term_count; ++term) {
       const Scalar* a_term = a + (kPanels ? term * kRows * kStep : block.terms[term].a);
       const Scalar* b_term = b + (kPanels ? term * kColumns * kStep : block.terms[term].b);
@@ -63,12 +63,12 @@ double tiles(const Block& given) {
 #pragma GCC unroll 4
       for (int row = 0; row < kRows; ++row) {
         const int64_t at = kPanels || !row ? row * kStep : block.rows[row].a;
-        left[row] = read<R, kPermute>(a_term + at, a_plane, a_lanes);
+        left[row] = read<R, kA>(a_term + at, a_plane, a_lanes);
       }
 #pragma GCC unroll 4
       for (int column = 0; column < kColumns; ++column) {
         const int64_t at = kPanels || !column ? column * kStep : block.columns[column].b;
-        const auto right = read<R, kPermute>(b_term + at, b_plane, b_lanes);
+        const auto right = read<R, kB>(b_term + at, b_plane, b_lanes);
 #pragma GCC unroll 4
         for (int row = 0; row < kRows; ++row) ring.add_product(sums[row][column], left[row], right);
       }
@@ -78,7 +78,7 @@ double tiles(const Block& given) {
     for (int at = 0; at < kRows * kColumns; ++at) {
       const int row = at % kRows, column = at / kRows;
       Scalar* to = c + block.rows[row].c + block.columns[column].c;
-      if (block.accumulate) ring.add(sums[row][column], read<R, false>(to, block.c_plane));
+      if (block.accumulate) ring.add(sums[row][column], read<R, kWhole>(to, block.c_plane));
       const auto value = ring.finish(sums[row][column], kPanels);
       if (block.bypass_cache) {
         for (int part = 0; part < R::kPlanes; ++part) {
@@ -118,26 +118,38 @@ void pack(const Packing& given) {
       for (int row = 0; row < packing.width; ++row) {
         const int64_t at = packing.rows[first + row];
         for (int part = 0; part < R::kPlanes; ++part) __builtin_prefetch(next + at + part * plane);
-        write<R>(panel + row * kStep, kLanes<R>, read<R, true>(from + at, plane, lanes));
+        write<R>(panel + row * kStep, kLanes<R>, read<R, kPermuted>(from + at, plane, lanes));
       }
       panel += packing.panel_size;
     }
   }
 }
 
+// Every lane index is in a or in b, so these are the cases that occur.
+template <class R, int kRows, int kColumns>
+constexpr void add_tile(Kernels& kernels, Tile tile) {
+  kernels.stream[tile][kWhole][kWhole] = tiles<R, kRows, kColumns, kWhole, kWhole>;
+  kernels.stream[tile][kWhole][kRepeated] = tiles<R, kRows, kColumns, kWhole, kRepeated>;
+  kernels.stream[tile][kRepeated][kWhole] = tiles<R, kRows, kColumns, kRepeated, kWhole>;
+  kernels.stream[tile][kWhole][kPermuted] = tiles<R, kRows, kColumns, kWhole, kPermuted>;
+  kernels.stream[tile][kPermuted][kWhole] = tiles<R, kRows, kColumns, kPermuted, kWhole>;
+  kernels.stream[tile][kPermuted][kPermuted] = tiles<R, kRows, kColumns, kPermuted, kPermuted>;
+}
+
 template <class R>
 constexpr Kernels kernels_for() {
-  using enum Source;
-  return {sizeof(typename R::Scalar),
-          R::kPlanes,
-          __builtin_ctz(kLanes<R>),
-          R::kPanelColumnBits,
-          {{tiles<R, 1, 1, kInPlace>, tiles<R, 1, 1, kPermuted>},
-           {tiles<R, 4, 1, kInPlace>, tiles<R, 4, 1, kPermuted>},
-           {tiles<R, 2, 2, kInPlace>, tiles<R, 2, 2, kPermuted>},
-           {tiles<R, 1, 4, kInPlace>, tiles<R, 1, 4, kPermuted>}},
-          tiles<R, 2, 1 << R::kPanelColumnBits, kPanels>,
-          pack<R>};
+  Kernels kernels{sizeof(typename R::Scalar),
+                  R::kPlanes,
+                  __builtin_ctz(kLanes<R>),
+                  R::kPanelColumnBits,
+                  {},
+                  tiles<R, 2, 1 << R::kPanelColumnBits, kWhole, kWhole, true>,
+                  pack<R>};
+  add_tile<R, 1, 1>(kernels, kTile1x1);
+  add_tile<R, 4, 1>(kernels, kTile4x1);
+  add_tile<R, 2, 2>(kernels, kTile2x2);
+  add_tile<R, 1, 4>(kernels, kTile1x4);
+  return kernels;
 }
 
 }  // namespace

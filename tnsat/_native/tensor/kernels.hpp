@@ -57,6 +57,9 @@ struct Packing {
 
 enum Tile { kTile1x1, kTile4x1, kTile2x2, kTile1x4, kTileCount };
 
+// How an operand's entries reach the lanes: it has all the lowest indices, none, or some.
+enum Lanes { kWhole, kRepeated, kPermuted };
+
 // Residues stay exact for sums of at most this many terms.
 constexpr int kStreamTermBits = 3;
 constexpr int kPanelTermBits = 7;
@@ -64,8 +67,8 @@ constexpr int kPanelTermBits = 7;
 // The loops return the largest absolute value of a real or imaginary part that they stored.
 struct Kernels {
   int entry_bytes, planes, lane_bits;
-  int panel_column_bits;                          // A panel tile has two rows.
-  double (*stream[kTileCount][2])(const Block&);  // [1] moves lanes into place as it loads.
+  int panel_column_bits;                             // A panel tile has two rows.
+  double (*stream[kTileCount][3][3])(const Block&);  // By the Lanes of a and of b.
   double (*panels)(const Block&);
   void (*pack)(const Packing&);
 };

@@ -15,6 +15,11 @@ int64_t stride(uint64_t mask, int bit) {
   return mask >> bit & 1 ? int64_t{1} << std::popcount(mask & ((uint64_t{1} << bit) - 1)) : 0;
 }
 
+Lanes lanes(const Kernels& kernels, uint64_t mask) {
+  if (std::countr_one(mask) >= kernels.lane_bits) return kWhole;
+  return std::countr_zero(mask) >= kernels.lane_bits ? kRepeated : kPermuted;
+}
+
 // A tensor that lacks some of the lowest indices repeats its entries across the lanes.
 Operand operand(const Kernels& kernels, const void* data, int64_t plane, uint64_t mask) {
   Operand result{data, plane, {}};
@@ -27,6 +32,32 @@ Operand operand(const Kernels& kernels, const void* data, int64_t plane, uint64_
   }
   return result;
 }
+
+// Fetches the cache lines of the next block of a, a few with each point of the present block.
+class Lookahead {
+ public:
+  Lookahead(const Kernels& kernels, const Operand& a, Nest block, size_t calls, size_t points)
+      : data_(static_cast<const char*>(a.data)), entry_bytes_(kernels.entry_bytes) {
+    std::erase_if(block, [&](Offsets axis) { return axis.a * entry_bytes_ < kLineBytes; });
+    std::ranges::sort(block, {}, &Offsets::a);
+    if (kernels.planes > 1) block.push_back({a.plane, 0, 0});
+    lines_ = block.table(&Offsets::a);
+    per_call_ = std::max(lines_.size() / calls, points);
+  }
+
+  void aim(Block& block, size_t call, int64_t next_origin) const {
+    const bool is_fetching = (call + 1) * per_call_ <= lines_.size();
+    block.upcoming = data_ + next_origin * entry_bytes_;
+    block.fetches = lines_.data() + (is_fetching ? call * per_call_ : 0);
+    block.fetches_per_point = is_fetching ? per_call_ / block.point_count : 0;
+  }
+
+ private:
+  const char* data_;
+  int entry_bytes_;
+  std::vector<int64_t> lines_;
+  size_t per_call_;
+};
 
 // Each member's running maximum, a cache line apart.
 struct alignas(64) Largest {
@@ -45,12 +76,12 @@ struct Loops::Axes {
   Nest columns;  // b and c
   Nest batch;    // all three
   Nest terms;    // not c
-  bool a_fills_lanes, b_fills_lanes;
+  Lanes a_lanes, b_lanes;
 
   void transpose(Block& block) {
     std::swap(block.a, block.b);
     std::swap(rows, columns);
-    std::swap(a_fills_lanes, b_fills_lanes);
+    std::swap(a_lanes, b_lanes);
     for (Nest* nest : {&rows, &columns, &batch, &terms}) {
       for (Offsets& axis : *nest) std::swap(axis.a, axis.b);
     }
@@ -87,11 +118,9 @@ double Loops::contract(const Step& step, Watch& watch) {
   block.c = step.c;
   block.c_plane = step.plane;
   block.prime = step.prime;
-  block.bypass_cache =
-      int64_t{kernels.entry_bytes} * kernels.planes << std::popcount(shape.c) > kCacheBytes;
   Axes axes{};
-  axes.a_fills_lanes = std::countr_one(shape.a) >= kernels.lane_bits;
-  axes.b_fills_lanes = std::countr_one(shape.b) >= kernels.lane_bits;
+  axes.a_lanes = lanes(kernels, shape.a);
+  axes.b_lanes = lanes(kernels, shape.b);
   for (int bit = kernels.lane_bits; bit < shape.indices(); ++bit) {
     const Offsets axis{stride(shape.a, bit), stride(shape.b, bit), stride(shape.c, bit)};
     (!axis.c   ? axes.terms
@@ -101,6 +130,11 @@ double Loops::contract(const Step& step, Watch& watch) {
         .push_back(axis);
   }
   if (std::popcount(shape.a) < std::popcount(shape.b)) axes.transpose(block);
+
+  // Stores that bypass the cache are slow unless one tile fills whole lines.
+  const int64_t c_bytes = int64_t{kernels.entry_bytes} * kernels.planes << std::popcount(shape.c);
+  block.bypass_cache = c_bytes > kCacheBytes &&
+                       (axes.batch.empty() || axes.batch[0].c * kernels.entry_bytes >= kLineBytes);
 
   // Copying into panels pays when each copy is used many times in a long sum.
   const int reuse = std::min(axes.rows.bits(), axes.columns.bits());
@@ -127,18 +161,21 @@ void Loops::spread_lanes(const Kernels& kernels, Block& block, Axes& axes) {
   kernels.pack({&block.b, 0, rows.data(), count, &term, 1, count, scratch_.data(), 0});
   block.b.data = scratch_.data();
   block.b.plane = int64_t{1} << kernels.lane_bits;
-  axes.b_fills_lanes = true;
+  axes.b_lanes = kWhole;
 }
 
 // Reads the operands where they lie, in the order of the result.
 double Loops::stream(const Kernels& kernels, Block block, Axes axes, Watch& watch) {
   constexpr int kRunBits = 7, kTaskBits = 14, kSmallBits = 11;
   const int b_bits = axes.terms.bits() + axes.columns.bits() + axes.batch.bits();
-  if (axes.a_fills_lanes && !axes.b_fills_lanes && b_bits <= kSmallBits && axes.rows.bits() >= 3) {
+  if (axes.b_lanes == kPermuted && b_bits <= kSmallBits && axes.rows.bits() >= 3) {
     spread_lanes(kernels, block, axes);
   }
   Tile tile = kTile1x1;
-  if (axes.rows.bits() >= 1 && axes.columns.bits() >= 1) {
+  if (axes.a_lanes == kPermuted && axes.b_lanes == kWhole && axes.columns.bits() >= 2 &&
+      axes.rows.bits() && axes.rows[0].c * kernels.entry_bytes >= kLineBytes) {
+    tile = kTile1x4;  // Each permutation then serves four products.
+  } else if (axes.rows.bits() >= 1 && axes.columns.bits() >= 1) {
     tile = kTile2x2;
   } else if (axes.rows.bits() >= 2 || axes.columns.bits() >= 2) {
     tile = axes.rows.bits() >= 2 ? kTile4x1 : kTile1x4;
@@ -147,34 +184,33 @@ double Loops::stream(const Kernels& kernels, Block block, Axes axes, Watch& watc
   const int column_bits = tile == kTile1x4 ? 2 : tile == kTile2x2;
   std::ranges::copy(axes.rows.take(row_bits).table(), block.rows);
   std::ranges::copy(axes.columns.take(column_bits).table(), block.columns);
-  const auto kernel = kernels.stream[tile][!(axes.a_fills_lanes && axes.b_fills_lanes)];
+  const auto kernel = kernels.stream[tile][axes.a_lanes][axes.b_lanes];
 
   // After a run of neighbouring entries come the columns, which use the same part of a again.
   Nest outer = axes.rows.append(axes.columns).append(axes.batch);
   std::ranges::sort(outer, {}, &Offsets::c);
-  const Nest run = outer.take(kRunBits - row_bits);
+  const Nest run = outer.take(kRunBits - row_bits), sum = axes.terms.take(kStreamTermBits);
   std::ranges::stable_partition(outer, [](Offsets axis) { return axis.a == 0; });
-  const std::vector<Offsets> points = run.table(), terms = axes.terms.take(kStreamTermBits).table();
+  const std::vector<Offsets> points = run.table(), terms = sum.table();
   block.points = points.data();
   block.point_count = static_cast<int>(points.size());
   block.terms = terms.data();
   block.term_count = static_cast<int>(terms.size());
   block.bypass_cache = block.bypass_cache && axes.terms.empty();
-  const int work_bits = run.bits() + row_bits + column_bits + std::countr_zero(terms.size());
-  const Nest inner = outer.take(kTaskBits - work_bits - axes.terms.bits());
+  const int work_bits = run.bits() + row_bits + column_bits + sum.bits() + axes.terms.bits();
+  const Nest calls = Nest(axes.terms).append(outer.take(kTaskBits - work_bits));
+  const int64_t last_sum = axes.terms.turns() - 1;
 
   std::vector<Largest> largest(team_.size());
   team_.run(outer.turns(), watch, [&](int64_t task, int member) {
     Block own = block;
-    for (int64_t turn = 0; turn < inner.turns(); ++turn) {
-      const Offsets origin = outer.at(task) + inner.at(turn);
-      double size = 0;
-      for (int64_t sum = 0; sum < axes.terms.turns(); ++sum) {
-        if (sum % 256 == 255 && !team_.carry_on(member)) return;
-        own.origin = origin + axes.terms.at(sum);
-        own.accumulate = sum > 0;
-        size = kernel(own);
-      }
+    const Offsets origin = outer.at(task);
+    for (int64_t call = 0; call < calls.turns(); ++call) {
+      if (call % 256 == 255 && !team_.carry_on(member)) return;
+      own.origin = origin + calls.at(call);
+      own.accumulate = call & last_sum;
+      const double size = kernel(own);
+      if ((call & last_sum) != last_sum) continue;
       largest[member].value = std::max(largest[member].value, size);
     }
   });
@@ -225,13 +261,7 @@ double Loops::multiply_panels(const Kernels& kernels, Block block, Axes axes, Wa
   const Packing a_packing = packing(block.a, a_rows, a_terms, 2, a_panel);
   const Packing b_packing = packing(block.b, b_rows, b_terms, 1 << tile_bits, b_panel);
 
-  // The cache lines of a block of a, which are fetched while the block before it is multiplied.
-  Nest lines = Nest(rows).append(terms);
-  std::erase_if(lines, [&](Offsets axis) { return axis.a < line; });
-  std::ranges::sort(lines, {}, &Offsets::a);
-  if (kernels.planes > 1) lines.push_back({block.a.plane, 0, 0});
-  const std::vector<int64_t> fetches = lines.table(&Offsets::a);
-
+  const Nest a_block = Nest(rows).append(terms);
   std::ranges::copy(rows.take(1).table(), block.rows);
   std::ranges::copy(columns.take(tile_bits).table(), block.columns);
   columns.take(inner.bits());
@@ -244,7 +274,7 @@ double Loops::multiply_panels(const Kernels& kernels, Block block, Axes axes, Wa
   block.points = points.data();
   block.point_count = static_cast<int>(points.size());
   block.term_count = static_cast<int>(terms.turns());
-  const size_t fetches_per_panel = std::max(fetches.size() / panels.size(), points.size());
+  const Lookahead lookahead(kernels, block.a, a_block, panels.size(), points.size());
 
   std::vector<Largest> largest(team_.size());
   std::vector<std::array<int64_t, 2>> held(team_.size(), {-1, -1});  // The origins now in panels.
@@ -269,12 +299,9 @@ double Loops::multiply_panels(const Kernels& kernels, Block block, Axes axes, Wa
       gather(b_packing, 1, corner.b, b_panels);
       gather(a_packing, 0, corner.a, a_panels);
       own.accumulate = turn >= row_blocks.turns();
-      own.upcoming = static_cast<const char*>(block.a.data) + next.a * kernels.entry_bytes;
       double size = 0;
       for (size_t at = 0; at < panels.size(); ++at) {
-        const bool is_fetching = (at + 1) * fetches_per_panel <= fetches.size();
-        own.fetches = fetches.data() + (is_fetching ? at * fetches_per_panel : 0);
-        own.fetches_per_point = is_fetching ? fetches_per_panel / points.size() : 0;
+        lookahead.aim(own, at, next.a);
         own.origin = {0, panels[at].b, corner.c + panels[at].c};
         size = std::max(size, kernels.panels(own));
       }
