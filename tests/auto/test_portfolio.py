@@ -12,6 +12,7 @@ from tnsat._auto import portfolio, tensor_side
 from tnsat._auto.engines import Task
 from tnsat._auto.hybrid import Hybrid
 from tnsat._auto.marginals import assuming, counted_variables
+from tnsat._auto.reduced import Reduced
 from tnsat._auto.rival import Overtaken, Rival
 from tnsat._budget import Budget
 from tnsat._tensor.contraction import Contraction
@@ -53,6 +54,11 @@ def dear_plans(monkeypatch):
     monkeypatch.setattr(tensor_side, "_PROGRESS", 10)
 
 
+def assert_marginals(result, formula):
+    for literal in (x for v in counted_variables(formula) for x in (v, -v)):
+        assert result.marginals[literal] == brute_force(assuming(formula, [literal]))
+
+
 def refuse(self):
     raise LimitError("too wide")
 
@@ -60,9 +66,11 @@ def refuse(self):
 def test_the_hybrid_sums_its_branches():
     contractions = 0
     for place, formula in enumerate(formulae(1, 150)):
-        task = Task(Budget.of(threads=1), exact=place % 2 == 0)
-        result = Hybrid(formula, task, leaf_seconds=-1).run()
+        task = Task(Budget.of(threads=1), exact=place % 2 == 0, marginals=place % 6 == 0)
+        result = Hybrid(Reduced.of(formula, keep=task.marginals), task, leaf_seconds=-1).run()
         assert_value(result, brute_force(formula))
+        if task.marginals:
+            assert_marginals(result, formula)
         contractions += result.cost["contractions"]
     assert contractions > 200
 
@@ -70,7 +78,10 @@ def test_the_hybrid_sums_its_branches():
 def test_a_sample_of_a_single_leaf_is_its_predicted_time():
     task = Task(Budget.of(threads=1))
     formula = grid(6)
-    assert Hybrid(formula, task, leaf_seconds=1e9).sample() == task.contraction(formula).seconds
+    assert (
+        Hybrid(Reduced.of(formula), task, leaf_seconds=1e9).sample()
+        == task.contraction(formula).seconds
+    )
 
 
 def test_the_hybrid_is_chosen_when_its_samples_are_cheap(dear_plans, monkeypatch):
@@ -96,8 +107,7 @@ def test_results_come_back_through_preprocessing(dear_plans, monkeypatch, winner
         assert result.engine.startswith(winner)
         assert result.value == brute_force(formula)
         if place % 2 == 0:
-            literals = [x for v in counted_variables(formula) for x in (v, -v)]
-            assert result.marginals == {x: brute_force(assuming(formula, [x])) for x in literals}
+            assert_marginals(result, formula)
 
 
 def test_the_search_overtakes_a_contraction_that_stalls(monkeypatch):

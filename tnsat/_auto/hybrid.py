@@ -13,15 +13,14 @@ from typing import TYPE_CHECKING
 from tnsat._auto.engines import Task
 from tnsat._auto.preprocess import QUICK
 from tnsat._auto.reduced import Reduced
-from tnsat._cyclotomic import simplest
-from tnsat._formula import Formula
+from tnsat._cyclotomic import Exact, simplest
 from tnsat._result import Result
-from tnsat._widefloat import WideFloat
+from tnsat._widefloat import Number, WideFloat
 
 if TYPE_CHECKING:
     from tnsat._tensor.contraction import Contraction
 
-_LEAF_TO_SETUP = 4.0
+_LEAF_TO_SETUP = 30.0
 """A branch is contracted once that takes at most so many times what setting it up took."""
 _CANDIDATES = 8
 
@@ -36,14 +35,15 @@ class _Branch:
 class Hybrid:
     """`leaf_seconds`, if given, is the predicted time below which a branch is contracted."""
 
-    def __init__(self, formula: Formula, task: Task, leaf_seconds: float | None = None) -> None:
+    def __init__(self, reduced: Reduced, task: Task, leaf_seconds: float | None = None) -> None:
+        formula = reduced.formula
         # Rounded parts of either sign could cancel to noise.
         cancels = formula.is_complex or any(w < 0 for w in formula.weights.values())  # type: ignore[operator]
         self._budget = task.budget
         self._done: float | None = None
         self._task = replace(task.within(progress=self._tick), exact=task.exact or cancels)
         self._leaf_seconds = leaf_seconds
-        self._root = self._branch(Reduced.of(formula))
+        self._root = self._branch(reduced)
         self._random = random.Random(task.budget.seed)
 
     def sample(self) -> float:
@@ -66,7 +66,7 @@ class Hybrid:
             if children := self._split(branch):
                 waiting += ((child, share / 2) for child in children)
             else:
-                total = _sum(total, branch.contraction.run())
+                total = _sum(total, branch.reduced.restored(branch.contraction.run()))
                 self._done, leaves = self._done + share, leaves + 1
         return replace(total, cost={"contractions": leaves})
 
@@ -93,12 +93,24 @@ class Hybrid:
         if not allowed:
             return []
         v = next((v for v in branch.contraction.widest(_CANDIDATES) if v in allowed), min(allowed))
-        return [self._branch(Reduced.of(formula).with_clauses([[x]])) for x in (v, -v)]
+        return [self._branch(branch.reduced.with_clauses([[x]])) for x in (v, -v)]
 
 
 def _sum(total: Result, part: Result) -> Result:
+    value, marginals = _add(total.value, part.value), part.marginals
+    if total.marginals and marginals:
+        # Which hidden variables have marginals differs from branch to branch.
+        shared = total.marginals.keys() & marginals.keys()
+        marginals = {x: _add(total.marginals[x], marginals[x]) for x in shared}
     if total.exact and part.exact:
-        return replace(total, value=simplest(total.value + part.value))  # type: ignore[operator, arg-type]
-    value = WideFloat.of(total.value) + part.value
-    error = abs(value) * 2.0**-51 + total.error + part.error
-    return replace(total, value=value.narrowed(), exact=False, error=error.narrowed().real)
+        return replace(total, value=value, marginals=marginals)
+    error = abs(WideFloat.of(value)) * 2.0**-51 + total.error + part.error
+    return replace(
+        total, value=value, marginals=marginals, exact=False, error=error.narrowed().real
+    )
+
+
+def _add(a: Number, b: Number) -> Number:
+    if isinstance(a, Exact) and isinstance(b, Exact):
+        return simplest(a + b)
+    return (WideFloat.of(a) + b).narrowed()

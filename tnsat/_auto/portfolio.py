@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from tnsat._auto.engines import Task
 from tnsat._auto.rival import Overtaken, Rival
+from tnsat._budget import format_duration
 from tnsat._errors import LimitError
 from tnsat._formula import Formula
 from tnsat._result import Result
@@ -25,7 +26,7 @@ _LONG_FORMULA = 300_000
 _HEAD_START = 0.015
 _HEAD_START_PER_LITERAL = 3e-6
 _HEAD_START_OF_REDUCTION = 0.3
-_HOPELESS_SECONDS = 1e5
+_HOPELESS_SECONDS, _YEAR = 1e5, 3e7
 # A smaller formula is worth starting the search again for.
 _RESTART_SHARE = 0.8
 
@@ -64,13 +65,24 @@ class _Portfolio:
             return overtaken.result
         except LimitError as error:
             if self._budget.remaining < 0:
-                raise
+                raise LimitError(self._out_of_time()) from None
             refusal = str(error)
         self._side = None
         try:
             return self._rival.finish()
         except LimitError as failure:
             raise LimitError(f"{failure}; and {refusal}") from None
+
+    def _out_of_time(self) -> str:
+        text = f"still counting at --timeout {self._budget.timeout:g}"
+        if self._side is None:
+            return text
+        width, seconds = self._side.width, self._side.seconds
+        if seconds > _YEAR:
+            return f"{text}; the network is far too wide to contract"
+        return (
+            f"{text}; the best plan has width {width}, and takes about {format_duration(seconds)}"
+        )
 
     def _start_search(self) -> None:
         formula, task = self._formula, self._search_task
@@ -103,7 +115,7 @@ class _Portfolio:
             if self._rival.ratio < _FAVOURED or not self._rival.is_running:
                 break
             self._rival.run_for(turn)
-        self._overdue_at = self._elapsed + 4 * side.seconds + 1
+        self._overdue_at = 2 * self._elapsed + 4 * side.seconds + 1
         self._rebalance()
         return side.run()
 
@@ -113,7 +125,7 @@ class _Portfolio:
             return
         formula = reduced.formula
         unprojected = formula.shown is None and self._searched.shown is not None
-        if unprojected or _literals(formula) < _RESTART_SHARE * _literals(self._searched):
+        if _literals(formula) < (1 if unprojected else _RESTART_SHARE) * _literals(self._searched):
             self._searched = formula
             self._rival.enter(lambda: task.search(formula, "cdp"), reduced.restored)
 
@@ -121,11 +133,12 @@ class _Portfolio:
         if self._side is None:
             return
         seconds, forecast = self._side.seconds, self._rival.forecast
-        if seconds > min(_HOPELESS_SECONDS, self._budget.remaining) or forecast < seconds / 2:
+        is_hopeless = seconds > min(_HOPELESS_SECONDS, self._budget.remaining)
+        if is_hopeless or self._rival.spent + forecast < seconds / 2:
             ratio = _FAVOURED
-        elif forecast < 3 * seconds or self._elapsed > self._overdue_at:
+        elif self._rival.spent + forecast < 3 * seconds or self._elapsed > self._overdue_at:
             ratio = _EVEN
-        elif self._side.is_structured:
+        elif self._side.is_structured and not self._search_task.marginals:
             # Learning and caching speed such a search up so much that its forecast says little.
             ratio = _EVEN if seconds > 5 * self._elapsed else _DOUBTED
         elif forecast < 30 * seconds:

@@ -22,10 +22,11 @@ _PATIENCE = 15.0
 _PROGRESS = 0.95
 
 _SAMPLING_FROM_SECONDS = 2.0
-_SAMPLING_SHARE = 0.04
+_SAMPLING_SHARE = 0.12
 _FEWEST_SAMPLES = 4
 # Samples miss rare dear branches more often than not, so their mean is marked up.
-_HYBRID_MARKUP = 2.0
+_HYBRID_MARKUP = 1.3
+_PLANNING_SHARE = 0.3
 
 
 class TensorSide:
@@ -42,11 +43,15 @@ class TensorSide:
         self._round_at = 0.0
         self._hybrid: Hybrid | None = None
         self._samples: list[float] = []
-        self._sampling = 0.0
+        self._sampling = self._planning = 0.0
 
     @property
     def seconds(self) -> float:
         return min(self._contraction.seconds, self._hybrid_seconds)
+
+    @property
+    def width(self) -> int:
+        return self._contraction.width
 
     @property
     def is_structured(self) -> bool:
@@ -55,7 +60,7 @@ class TensorSide:
 
     def work(self, seconds: float, elapsed: float) -> bool:
         """Do the next thing that is worth doing after `elapsed` seconds in all, if there is one."""
-        return self._next_round(elapsed) or self._plan(seconds) or self._sample(elapsed)
+        return self._next_round(elapsed) or self._sample(elapsed) or self._plan(seconds)
 
     def run(self) -> Result:
         if self._hybrid and self._hybrid_seconds < self._contraction.seconds:
@@ -103,11 +108,13 @@ class TensorSide:
             self._first_seconds = first_seconds
 
     def _plan(self, seconds: float) -> bool:
-        if self._contraction.seconds > 1000 * self._hybrid_seconds:
+        if self._planning > _PLANNING_SHARE * self._hybrid_seconds:
             return False
         began = time.monotonic()
         self._contraction.improve(seconds)
-        return time.monotonic() - began > seconds / 2
+        took = time.monotonic() - began
+        self._planning += took
+        return took > seconds / 2
 
     @property
     def _hybrid_seconds(self) -> float:
@@ -116,14 +123,14 @@ class TensorSide:
         return _HYBRID_MARKUP * sum(self._samples) / len(self._samples)
 
     def _sample(self, elapsed: float) -> bool:
-        if self._task.marginals or not self.reduced or self.seconds < _SAMPLING_FROM_SECONDS:
+        if not self.reduced or self.seconds < _SAMPLING_FROM_SECONDS:
             return False
-        if self._sampling > _SAMPLING_SHARE * min(self.seconds, 2 * elapsed) or elapsed < 1:
+        if self._sampling > _SAMPLING_SHARE * min(self.seconds / 2, elapsed) or elapsed < 1:
             return False
         from tnsat._auto.hybrid import Hybrid
 
         began = self._task.clock()
-        self._hybrid = self._hybrid or Hybrid(self.reduced.formula, self._task)
+        self._hybrid = self._hybrid or Hybrid(self.reduced, self._task)
         self._samples.append(self._hybrid.sample())
         self._sampling += self._task.clock() - began
         return True
