@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from tnsat._cluster.ledger import Ledger, Piece, Tally
 from tnsat._tensor.job import Job, Pass
 
-BATCH_SECONDS = 0.5
-_SECONDS_A_WORKER = 0.02
+BATCH_SECONDS = 1.5
+_SECONDS_A_WORKER = 0.04
 """Batches grow with the cluster, so that the client and the scheduler see at most 50 a second."""
 
 _JUMP_SHARE = 0.02
@@ -49,7 +49,7 @@ class Batches:
         )
         self.unsent = self.missing = sum(gap.last - gap.first for gap in self._gaps)
         self._slice_seconds = max(job.real_pass_seconds / job.slices, 1e-7)
-        self._most = max(1, int(BATCH_SECONDS / self._slice_seconds / 64))
+        self._most = max(1, int(BATCH_SECONDS / self._slice_seconds / 128))
         # Neighbouring slices share work, which a worker repeats when it jumps to another range.
         jump = sum(job.estimate.seconds_by_level[: len(job.schedule.sliced)])
         self._least = (jump / self._slice_seconds - 1) / _JUMP_SHARE

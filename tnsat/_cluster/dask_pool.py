@@ -9,7 +9,7 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any
 
 from tnsat._cluster.batches import Batch, Outcome
@@ -18,6 +18,7 @@ from tnsat._errors import InputError
 from tnsat._formats.numbers import quoted
 
 try:
+    import dask.config
     import distributed
 except ImportError:
     raise InputError("--cluster needs Dask: pip install 'tnsat[cluster]'") from None
@@ -25,6 +26,13 @@ except ImportError:
 CONNECT_SECONDS = 10.0
 _ROLL_CALL_SECONDS = 1.0
 _LOOPBACK = "127.0.0.1"
+_UNWATCHED = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "5s",
+    "distributed.scheduler.active-memory-manager.start": False,
+}
+"""Here Dask's own monitoring has no reader, and would take its time from the workers' cores."""
 
 
 def _run_on_worker(bench: Bench, batch: Batch) -> Outcome:
@@ -65,10 +73,13 @@ class DaskPool:
         self._sent[future] = address
         return future
 
+    def cancel(self, futures: list[Any]) -> None:
+        """Releasing waits for no answer, which a lost scheduler would never give."""
+        for future in futures:
+            future.release()
+
     def close(self) -> None:
-        if self._client.status == "running":
-            with suppress(OSError):
-                self._client.cancel([*self._sent, self._bench])
+        self.cancel([*self._sent, self._bench])
 
 
 @contextmanager
@@ -95,23 +106,26 @@ def _leave_interrupts_to_the_client() -> None:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
+def _local_cluster(workers: int, threads: int) -> Any:
+    """Every port is on loopback: the scheduler serves web pages even without a dashboard."""
+    with dask.config.set(_UNWATCHED):
+        return distributed.LocalCluster(
+            n_workers=workers,
+            threads_per_worker=threads,
+            host=_LOOPBACK,
+            dashboard_address=f"{_LOOPBACK}:0",
+            scheduler_kwargs={"dashboard": False},
+            memory_limit=0,  # The plan keeps to its budget, and nothing can be spilled.
+            silence_logs=logging.CRITICAL,
+        )
+
+
 @contextmanager
 def local_client(workers: int, threads: int) -> Iterator[Any]:
-    """Worker processes on this machine. Every port, the scheduler's web page too, is loopback."""
+    """With worker processes on this machine, which end when it does."""
     environment = dict(os.environ)
     try:
-        with (
-            distributed.LocalCluster(
-                n_workers=workers,
-                threads_per_worker=threads,
-                host=_LOOPBACK,
-                dashboard_address=f"{_LOOPBACK}:0",
-                scheduler_kwargs={"dashboard": False},
-                memory_limit=0,  # The plan keeps to its budget, and nothing can be spilled.
-                silence_logs=logging.CRITICAL,
-            ) as cluster,
-            connected(cluster) as client,
-        ):
+        with _local_cluster(workers, threads) as cluster, connected(cluster) as client:
             client.run(_leave_interrupts_to_the_client)
             yield client
     finally:

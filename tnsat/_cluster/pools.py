@@ -21,6 +21,8 @@ class Pool(Protocol):
     def submit(self, batch: Batch, again: bool = False) -> Any:
         """A future of the `Outcome`, or of None if the batch must be sent `again`."""
 
+    def cancel(self, futures: list[Any]) -> None: ...
+
 
 def executor_size(executor: Executor) -> int:
     """`Executor` has no public way to tell. These are the standard library's and mpi4py's."""
@@ -45,3 +47,7 @@ class ExecutorPool:
         parcel = self._parcel if again or self._unsupplied > 0 else None
         self._unsupplied -= 1
         return self._executor.submit(run_pooled, self._token, parcel, batch, self._budget.remaining)
+
+    def cancel(self, futures: list[Any]) -> None:
+        for future in futures:
+            future.cancel()

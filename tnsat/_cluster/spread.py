@@ -26,7 +26,7 @@ from tnsat._tensor.stored_file import Path, check_writable
 
 MOST_LOCAL_WORKERS = 1024
 
-_SECONDS_AT_RISK = 10.0
+_SECONDS_AT_RISK = 2.0
 _MOST_SLICES_FOR_SAFETY = 256
 _SLICES_A_WORKER = 4
 _LEAST_SLICE_SECONDS = 0.25

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -67,6 +67,4 @@ def run_on(pool: Pool, batches: Batches, tick: Callable[[float], None]) -> None:
                     continue
             batches.enter(batch, outcome)
     finally:
-        for future in flying:
-            with suppress(Exception):  # The cluster may be what failed.
-                future.cancel()
+        pool.cancel(list(flying))
