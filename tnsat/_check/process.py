@@ -27,7 +27,10 @@ _USUAL_CODES = (0, 10, 20)  # solvers exit with 10 for satisfiable and 20 for un
 
 @dataclass(frozen=True)
 class Run:
-    """`reason` says in words why the status is not ok. A negative `code` is a signal."""
+    """`reason` says in words why the status is not ok. A negative `code` is a signal.
+
+    Linux counts `peak_memory` from before the exec, so it is never below the caller's own size.
+    """
 
     status: Status
     reason: str
