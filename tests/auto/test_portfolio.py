@@ -2,6 +2,7 @@
 
 import random
 import threading
+import time
 from dataclasses import replace
 
 import pytest
@@ -125,6 +126,15 @@ def test_the_search_overtakes_a_contraction_that_stalls(monkeypatch):
 def test_a_search_that_never_ends_does_not_hold_the_contraction_up(monkeypatch, threads):
     monkeypatch.setattr(Task, "search", lambda *_: Stub())
     assert count(grid(12), threads=threads).value == GRID_12
+
+
+def test_a_nearing_timeout_takes_no_time_from_a_plan_that_may_still_finish(monkeypatch):
+    monkeypatch.setattr(Contraction, "seconds", 150.0)
+    late = replace(Budget.of(threads=1), timeout=1000.0, started=time.monotonic() - 900)
+    job = portfolio._Portfolio(grid(3), Task(late))
+    job._side = tensor_side.TensorSide(grid(3), Task(late))
+    job._rebalance()
+    assert job._rival.ratio < 0.1
 
 
 def test_when_both_engines_fail_the_error_gives_both_reasons(monkeypatch):

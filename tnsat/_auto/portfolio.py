@@ -133,7 +133,8 @@ class _Portfolio:
         if self._side is None:
             return
         seconds, forecast = self._side.seconds, self._rival.forecast
-        is_hopeless = seconds > min(_HOPELESS_SECONDS, self._budget.remaining)
+        # Planning often gains a hundredfold, so a plan that just misses the timeout is not lost.
+        is_hopeless = seconds > min(_HOPELESS_SECONDS, 100 * self._budget.timeout)
         if is_hopeless or self._rival.spent + forecast < seconds / 2:
             ratio = _FAVOURED
         elif self._rival.spent + forecast < 3 * seconds or self._elapsed > self._overdue_at:

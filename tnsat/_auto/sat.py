@@ -33,7 +33,7 @@ class _Solver:
 
     def solve(self, assumptions: Sequence[int], conflicts: int) -> bool | None:
         """Whether there is a model; None if that takes more conflicts."""
-        import pysolvers
+        import pysolvers  # type: ignore[import-not-found, unused-ignore]
 
         while conflicts > 0:
             self._budget.tick("preprocessing")
