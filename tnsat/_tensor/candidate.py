@@ -1,4 +1,4 @@
-"""One encoding of a diagram, with a planner for each of its networks and the price of its passes."""
+"""One encoding of a diagram, with a planner for each network and the price of its passes."""
 
 from __future__ import annotations
 

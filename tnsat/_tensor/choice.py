@@ -36,12 +36,12 @@ class Choice:
         diagram = source if isinstance(source, Diagram) else None
         plain = source if isinstance(source, Encoding) else self._encode(source, stars=False)
         self._ceiling = plain.bits
-        if diagram and not (diagram.labels or diagram.dense) and _are_units(diagram):
+        if diagram and request.mode.exact and _has_unit_terms(diagram):
             counted = diagram.spiders if diagram.shown is None else len(diagram.shown)
             self._ceiling = min(self._ceiling, counted + _scalar_bits(diagram))
         self.candidates = [Candidate(plain, request, budget, self._ceiling)]
         is_dear = self.best.seconds > _TRIVIAL_SECONDS and self.width > 10
-        if diagram and is_dear:
+        if diagram and is_dear and _may_split(diagram):
             signed = self._encode(diagram, stars=True)
             if signed.cancellation or _size(signed) != _size(plain):
                 self.candidates.append(Candidate(signed, request, budget, self._ceiling))
@@ -94,7 +94,7 @@ class Choice:
             if not able:
                 return
             _, planner = min(able, key=lambda x: (x[0].spent + 0.002) * _lag(x[0].seconds, lead))
-            planner.work(min(left, max(0.002, 0.3 * planner.spent)))
+            planner.work(min(left, planner.next_effort))
 
     def settle(
         self, assignments: Sequence[Sequence[int]], least_slices: Callable[[float], int]
@@ -152,14 +152,23 @@ def _lag(seconds: float, lead: float) -> float:
     return 1.0 if seconds == lead else min(float(2 * (seconds / lead) ** 0.7), 1e6)
 
 
+def _may_split(diagram: Diagram) -> bool:
+    """Binary constraints alone leave nothing for a signed gadget to narrow."""
+    return any(width > 2 for rows in (diagram.boxes, diagram.parities) for width in rows.widths())
+
+
 def _size(encoding: Encoding) -> int:
     return sum(map(len, encoding.networks))
 
 
-def _are_units(diagram: Diagram) -> bool:
-    """Whether no weight is larger than 1."""
+def _has_unit_terms(diagram: Diagram) -> bool:
+    """Whether no assignment weighs more than 1."""
     weights = diagram.weights
-    return not weights.large and set(weights.numerators) <= {-1, 0, 1}
+    return not (diagram.labels or diagram.dense or weights.large) and set(weights.numerators) <= {
+        -1,
+        0,
+        1,
+    }
 
 
 def _scalar_bits(diagram: Diagram) -> float:

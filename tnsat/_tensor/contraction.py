@@ -182,7 +182,7 @@ class Contraction:
             plan, jobs = self.settle(assignments, spread.least_slices)
             with spread.sweeping(identity, plan, jobs) as sweep:
                 values = evaluate.values(plan, jobs, sweep)
-        cost = {
+        cost: dict[str, float] = {
             "slices": sum(job.slices - 1 for job in jobs) + 1,
             "memory": max(job.memory for job in jobs),
         }

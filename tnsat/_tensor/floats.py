@@ -71,6 +71,6 @@ def float_totals(job: Job, sweep: Sweep) -> list[Approximate]:
     values, scales = totals[: job.total_count], totals[job.total_count :]
     if job.estimate.is_exact:
         return [Approximate(value, WideFloat(0.0)) for value in values]
-    if job.mode.strict or not job.symbols.are_complex:
-        return _bounded(job, sweep, values)
-    return _estimated(job, sweep, values, scales)
+    if job.is_estimated:
+        return _estimated(job, sweep, values, scales)
+    return _bounded(job, sweep, values)

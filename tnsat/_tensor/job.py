@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -107,13 +108,19 @@ class Job:
     def is_non_negative(self) -> bool:
         return self.symbols.are_non_negative and not self.network.has_negatives
 
+    @property
+    def is_estimated(self) -> bool:
+        """Whether floats get an estimate of their error. Where it will do, they get a bound."""
+        is_inexact = self.symbols.are_complex or self.symbols.are_rounded
+        return is_inexact and not (self.mode.strict or self.is_non_negative)
+
     @cached_property
     def real_pass_seconds(self) -> float:
         """The expected time of one pass in real floats, on one thread."""
         sliced = len(self.schedule.sliced)
         by_level = enumerate(self.estimate.seconds_by_level)
         once = sum(seconds * 2.0 ** max(sliced - level, 0) for level, seconds in by_level)
-        return once * len(self.assignments) ** 0.5
+        return once * math.sqrt(len(self.assignments))
 
     @cached_property
     def _runs(self) -> list[tuple[list[int], int]]:
@@ -141,7 +148,7 @@ class Job:
                 executor.use_residues(arithmetic.prime, residues)
             else:
                 jitter = JITTER * self.mode.unit if arithmetic.kind == "jitter" else 0.0
-                strict = self.mode.strict or self.mode.exact or not is_complex
+                strict = self.mode.exact or not self.is_estimated
                 executor.use_floats(*self._table(arithmetic), jitter, strict)
             self._pass = arithmetic
         return executor

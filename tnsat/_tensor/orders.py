@@ -75,6 +75,8 @@ def optimizer_tree(core: Core, optimizer: Any) -> Tree:
             optimizer = opt_einsum.paths.get_path_fn(optimizer)
         except KeyError:
             raise InputError(f"opt_einsum knows no optimizer named {optimizer!r}") from None
+    if not (hasattr(optimizer, "search") or callable(optimizer)):
+        raise InputError(f"{optimizer!r} is no opt_einsum or cotengra optimizer, nor one's name")
     inputs = [tuple(map(cotengra.get_symbol, legs)) for legs in core.leaves]
     output = tuple(map(cotengra.get_symbol, _open_indices(core)))
     sizes = {cotengra.get_symbol(index): 2 for index in range(len(core.roles))}

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from tnsat._native.tensor import Network
+from tnsat._native.tensor import Core, Network, Tree
 from tnsat._tensor.encode import Encoding, Role
 
 
@@ -23,6 +23,12 @@ class Schedule:
 
     pairs: array[int]
     sliced: tuple[int, ...] = ()
+
+    @staticmethod
+    def of(core: Core, tree: Tree) -> Schedule:
+        """From a tree over a network's core."""
+        origins = core.origins
+        return Schedule(array("i", core.expanded(tree)), tuple(origins[i] for i in tree.sliced))
 
     def steps(self) -> Iterator[tuple[int, int]]:
         return zip(self.pairs[0::2], self.pairs[1::2], strict=True)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import random
 import time
-from array import array
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -66,12 +65,13 @@ class Planner:
     def can_improve(self) -> bool:
         return len(self.core) > 2 and self.core.prefix_width <= self.max_rank + 4
 
+    @property
+    def next_effort(self) -> float:
+        """Rounds grow with the time spent, since one slow annealing beats many quick ones."""
+        return max(0.002, min(0.3 * self.spent, 0.1 * self.spent + 1))
+
     def schedule(self) -> Schedule | None:
-        if self.fitted is None:
-            return None
-        origins = self.core.origins
-        pairs = array("i", self.core.expanded(self.fitted))
-        return Schedule(pairs, tuple(origins[index] for index in self.fitted.sliced))
+        return Schedule.of(self.core, self.fitted) if self.fitted else None
 
     def propose(self, spiders: Sequence[int]) -> None:
         """Try an elimination order."""

@@ -17,7 +17,7 @@ from tnsat._widefloat import WideFloat
 
 def product(factors: Iterable[int]) -> int:
     """Multiplies in a balanced tree, which is what makes long products fast."""
-    level = [base**power for base, power in Counter(factors).items()] or [1]
+    level: list[int] = [base**power for base, power in Counter(factors).items()] or [1]
     while len(level) > 1:
         level = [math.prod(level[at : at + 2]) for at in range(0, len(level), 2)]
     return level[0]

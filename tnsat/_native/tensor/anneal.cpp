@@ -103,7 +103,7 @@ class Annealer {
   uint64_t state_;
   std::vector<uint64_t> needed_, seen_;
   uint64_t stamp_ = 0;
-  Legs scratch_;
+  std::vector<int> scratch_;
   std::array<double, kTopRank + 1> traffic_;
   std::array<double, 256> allowance_;
 };

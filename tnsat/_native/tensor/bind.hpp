@@ -31,6 +31,11 @@ nb::bytes to_bytes(const std::vector<T>& items) {
   return nb::bytes(items.data(), items.size() * sizeof(T));
 }
 
+template <class T, size_t kInPlace>
+std::vector<T> to_vector(const SmallVector<T, kInPlace>& items) {
+  return {items.begin(), items.end()};
+}
+
 // Steps cross the boundary as a flat array, two nodes a step.
 inline Pairs to_pairs(const Buffer<const int32_t>& flat) {
   Pairs pairs(flat.size() / 2);

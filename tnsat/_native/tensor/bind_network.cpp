@@ -17,11 +17,12 @@ void append(Network& network, std::vector<int> indices, std::vector<int64_t> ent
     return index >= 0 && index < network.index_count() && std::ranges::count(indices, index) == 1;
   };
   const auto is_entry = [](int64_t entry) { return entry > -kEntryLimit && entry < kEntryLimit; };
-  if (indices.size() > 40 || entries.size() != size_t{1} << indices.size() ||
+  if (indices.size() > 31 || entries.size() != size_t{1} << indices.size() ||
       !std::ranges::all_of(indices, is_index) || !std::ranges::all_of(entries, is_entry)) {
     throw std::invalid_argument("a tensor does not fit its indices");
   }
-  network.tensors.push_back({std::move(indices), std::move(entries), symbolic});
+  network.tensors.push_back(
+      {{indices.begin(), indices.end()}, {entries.begin(), entries.end()}, symbolic});
 }
 
 }  // namespace
@@ -43,7 +44,8 @@ void bind_network(nb::module_& module) {
       .def("tensor",
            [](const Network& self, size_t at) {
              const Tensor& tensor = self.tensors.at(at);
-             return nb::make_tuple(tensor.indices, tensor.entries, tensor.symbolic);
+             return nb::make_tuple(to_vector(tensor.indices), to_vector(tensor.entries),
+                                   tensor.symbolic);
            })
       .def_prop_ro("roles", [](const Network& self) { return to_bytes(self.roles); })
       .def_prop_ro("factors", [](const Network& self) { return to_bytes(self.factors); })

@@ -14,7 +14,12 @@ void bind_planning(nb::module_& module) {
              unlocked(tick, [&](Watch& watch) { new (self) Core(network, fixed, runs, watch); });
            })
       .def("__len__", [](const Core& self) { return self.leaves.size(); })
-      .def_ro("leaves", &Core::leaves)
+      .def_prop_ro("leaves",
+                   [](const Core& self) {
+                     std::vector<std::vector<int>> leaves;
+                     for (const Legs& legs : self.leaves) leaves.push_back(to_vector(legs));
+                     return leaves;
+                   })
       .def_ro("origins", &Core::origins)
       .def_ro("prefix_width", &Core::prefix_width)
       .def_prop_ro("roles", [](const Core& self) { return to_bytes(self.roles); })

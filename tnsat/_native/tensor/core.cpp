@@ -13,7 +13,7 @@ Core::Core(const Network& network, const std::vector<int>& fixed, double runs, W
   all.reserve(2 * network.tensors.size());
   for (const Tensor& tensor : network.tensors) {
     all.push_back(tensor.indices);
-    depends.push_back(std::erase_if(all.back(), [&](int index) { return is_fixed[index]; }));
+    depends.push_back(all.back().erase_if([&](int index) { return is_fixed[index]; }));
   }
 
   Eliminator eliminator(std::move(all), network.roles);

@@ -27,6 +27,7 @@ Eliminator::Eliminator(std::vector<Legs> leaves, std::vector<Role> roles)
       skipped_(roles_.size()),
       count_(roles_.size()),
       mark_(roles_.size()) {
+  legs_.reserve(2 * legs_.size());
   for (int node = 0; node < node_count(); ++node) {
     width_ = std::max(width_, static_cast<int>(legs_[node].size()));
     for (const int index : legs_[node]) {
@@ -43,7 +44,6 @@ int Eliminator::join(int left, int right) {
     throw std::invalid_argument("a step joins a tensor that is not there");
   }
   Legs joined;
-  joined.reserve(legs_[left].size() + legs_[right].size());
   ++stamp_;
   for (const int node : {left, right}) {
     live_[node] = false;
@@ -52,7 +52,7 @@ int Eliminator::join(int left, int right) {
       if (std::exchange(mark_[index], stamp_) != stamp_) joined.push_back(index);
     }
   }
-  std::erase_if(joined, [&](int index) { return !count_[index] && roles_[index] != Role::kOpen; });
+  joined.erase_if([&](int index) { return !count_[index] && roles_[index] != Role::kOpen; });
   const int node = node_count();
   for (const int index : joined) {
     holders_[index].push_back(node);
@@ -67,7 +67,7 @@ int Eliminator::join(int left, int right) {
 }
 
 std::span<const int> Eliminator::holders(int index) {
-  std::erase_if(holders_[index], [&](int node) { return !live_[node]; });
+  holders_[index].erase_if([&](int node) { return !live_[node]; });
   skipped_[index] = 0;
   return holders_[index];
 }
@@ -95,7 +95,7 @@ void Eliminator::eliminate(int index) {
 void Eliminator::absorb(int node) {
   if (!live_[node] || legs_[node].empty()) return;
   const int rarest = std::ranges::min(legs_[node], {}, [&](int index) { return count_[index]; });
-  const std::vector<int>& others = holders_[rarest];
+  const auto& others = holders_[rarest];
   int& first = skipped_[rarest];
   while (!live_[others[first]]) ++first;
   int best = -1;

@@ -11,8 +11,6 @@
 
 namespace tnsat {
 
-using Legs = std::vector<int>;
-
 // Step s joins two nodes into node n + s, where the nodes below n are the tensors given.
 using Pairs = std::vector<std::array<int, 2>>;
 
@@ -58,7 +56,7 @@ class Eliminator {
   std::vector<Role> roles_;
   std::vector<bool> live_;
   std::vector<int> height_;
-  std::vector<std::vector<int>> holders_;  // May still list nodes that are no longer live.
+  std::vector<SmallVector<int, 6>> holders_;  // May still list nodes that are no longer live.
   std::vector<int> skipped_;  // How many at the front of each list are known not to be.
   std::vector<int> count_;
   std::vector<int64_t> mark_;

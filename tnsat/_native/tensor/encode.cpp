@@ -135,7 +135,7 @@ void Encoder::add_parities(Rows rows, Watch& watch) {
 
 void Encoder::add_dense(std::span<const int32_t> literals, std::span<const int64_t> entries,
                         bool symbolic) {
-  if (literals.size() > 40 || entries.size() != size_t{1} << literals.size()) {
+  if (literals.size() > 31 || entries.size() != size_t{1} << literals.size()) {
     throw std::invalid_argument("a tensor with k legs has 2^k entries");
   }
   std::vector<Leg> legs;

@@ -62,8 +62,9 @@ class Compiler {
     std::vector<Legs> result;
     result.reserve(2 * network_.tensors.size());
     for (const Tensor& tensor : network_.tensors) {
-      std::erase_if(result.emplace_back(tensor.indices),
-                    [&](int index) { return program_.level_of[index] >= 0; });
+      result.emplace_back(tensor.indices).erase_if([&](int index) {
+        return program_.level_of[index] >= 0;
+      });
     }
     return result;
   }
@@ -193,7 +194,8 @@ class Compiler {
       const auto [node, environment] = stack.back();
       stack.pop_back();
       if (node < leaf_count) {
-        const int level = program_.level_of[network_.tensors[node].indices.at(0)];
+        if (network_.tensors[node].rank() != 1) throw std::invalid_argument("a probe is no vector");
+        const int level = program_.level_of[network_.tensors[node].indices[0]];
         program_.outputs.push_back({environment, 1 + 2 * (node - first_probe), level});
         program_.total_count += 2;
         continue;

@@ -49,6 +49,7 @@ class Simplifier {
 
   void run(Watch& watch) {
     for (int index = 0; index < network_.index_count(); ++index) indices_.push(index);
+    slots_.reserve(network_.tensors.size() * 9 / 8);
     for (Tensor& tensor : std::exchange(network_.tensors, {})) {
       add(std::move(tensor));
       watch.step();
@@ -66,7 +67,7 @@ class Simplifier {
  private:
   struct Slot {
     Tensor tensor;
-    std::vector<int> places;  // Where this tensor stands among the holders of each of its indices.
+    Legs places;  // Where this tensor stands among the holders of each of its indices.
     bool alive() const { return !tensor.entries.empty(); }
   };
 
@@ -101,7 +102,7 @@ class Simplifier {
     Slot& slot = slots_[id];
     slot.places.resize(tensor.rank());
     for (int axis = 0; axis < tensor.rank(); ++axis) {
-      std::vector<int>& holders = holders_[tensor.indices[axis]];
+      Legs& holders = holders_[tensor.indices[axis]];
       slot.places[axis] = static_cast<int>(holders.size());
       holders.push_back(id);
       indices_.push(tensor.indices[axis]);
@@ -142,7 +143,7 @@ class Simplifier {
   void retire(int index) {
     gone_[index] = true;
     network_.roles[index] = Role::kSummed;
-    holders_[index] = std::vector<int>();
+    holders_[index] = {};
   }
 
   // Fixes or merges an index of the tensor if its zeros allow that.
@@ -242,7 +243,7 @@ class Simplifier {
       }
       if (touched_.size() > kLargestRank) return;
     }
-    if (touched_.size() > std::max<size_t>(widest + 1, kTrialIndices)) return;
+    if (touched_.size() > std::max<size_t>(widest + 1, widest > 2 ? kTrialIndices : 0)) return;
     auto product = multiplied(bucket_, index, role == Role::kHidden);
     if (!product) return;
     std::vector<Tensor> vectors;
@@ -260,6 +261,7 @@ class Simplifier {
       network_.factors = {0};
       return;
     }
+    network_.tensors.reserve(slots_.size() - free_.size());
     for (Slot& slot : slots_) {
       if (slot.alive()) network_.tensors.push_back(std::move(slot.tensor));
     }
@@ -281,9 +283,9 @@ class Simplifier {
 
   Network& network_;
   Rules rules_;
-  std::deque<Slot> slots_;
+  std::vector<Slot> slots_;
   std::vector<int> free_;
-  std::vector<std::vector<int>> holders_;
+  std::vector<Legs> holders_;
   std::vector<bool> gone_;
   Agenda tensors_, indices_;
   std::vector<const Tensor*> bucket_;

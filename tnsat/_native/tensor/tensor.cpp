@@ -12,11 +12,10 @@ namespace {
 
 __extension__ using Wider = __int128;
 
-int place_of(std::vector<int>& indices, int index) {
-  const auto found = std::ranges::find(indices, index);
-  const int place = static_cast<int>(found - indices.begin());
-  if (found == indices.end()) indices.push_back(index);
-  return place;
+int place_of(Legs& indices, int index) {
+  const size_t place = std::ranges::find(indices, index) - indices.begin();
+  if (place == indices.size()) indices.push_back(index);
+  return static_cast<int>(place);
 }
 
 Wider common_divisor(Wider a, Wider b) {
@@ -67,7 +66,6 @@ double entry_bits(const Tensor& tensor, std::span<const double> symbol_bits) {
 
 Tensor wired(std::span<const int64_t> entries, std::span<const Leg> legs, bool symbolic) {
   Tensor result{{}, {}, symbolic};
-  result.indices.reserve(legs.size());
   std::array<size_t, 64> toggles;
   std::fill_n(toggles.begin(), legs.size(), 0);
   size_t source = 0;
@@ -107,7 +105,9 @@ std::optional<Product> multiplied(std::span<const Tensor* const> tensors, int su
   if (bits > 126) return std::nullopt;
 
   const size_t size = size_t{1} << result.rank();
-  std::vector<Wider> terms(summed < 0 ? size : 2 * size, 1);
+  SmallVector<Wider, 16> terms;
+  terms.resize(summed < 0 ? size : 2 * size);
+  std::ranges::fill(terms, 1);
   for (const Tensor* tensor : tensors) {
     std::array<size_t, 32> toggles{};
     for (int axis = 0; axis < tensor->rank(); ++axis) {

@@ -8,16 +8,20 @@
 #include <utility>
 #include <vector>
 
+#include "small_vector.hpp"
+
 namespace tnsat {
 
 constexpr int64_t kEntryLimit = int64_t{1} << 62;
+
+using Legs = SmallVector<int, 4>;
 
 // Index j is bit j of an entry's position. Entries are integers below kEntryLimit, or, in a
 // symbolic tensor, places in a table of numbers that Python holds. Place 0 is the number zero and
 // no other place is, so zeros and equal entries can be recognised in both kinds.
 struct Tensor {
-  std::vector<int> indices;
-  std::vector<int64_t> entries;
+  Legs indices;
+  SmallVector<int64_t, 4> entries;
   bool symbolic = false;
 
   int rank() const { return static_cast<int>(indices.size()); }

@@ -14,7 +14,7 @@ Tree::Tree(std::shared_ptr<const Core> core, const Pairs& pairs, std::vector<int
   std::vector<bool> is_sliced(core_->roles.size());
   for (const int index : sliced_) is_sliced.at(index) = true;
   std::vector<Legs> leaves = core_->leaves;
-  for (Legs& legs : leaves) std::erase_if(legs, [&](int index) { return is_sliced[index]; });
+  for (Legs& legs : leaves) legs.erase_if([&](int index) { return is_sliced[index]; });
   nodes_.reserve(2 * leaves.size());
   for (int leaf = 0; leaf < leaf_count(); ++leaf) {
     nodes_.push_back({leaves[leaf], {-1, -1}, 0, core_->dependence[leaf]});

@@ -1,6 +1,7 @@
 // Lets a long loop report progress and be stopped: the callback throws to end the work.
 #pragma once
 
+#include <cfenv>
 #include <chrono>
 #include <functional>
 #include <utility>
@@ -16,7 +17,11 @@ class Watch {
   // Calls back if it is time to. Reads the clock, so hot loops use step().
   void poll() {
     if (!callback_ || Clock::now() < next_) return;
+    // The callback may run any code, and the executor relies on the underflow flag.
+    std::fexcept_t flags;
+    std::fegetexceptflag(&flags, FE_UNDERFLOW);
     callback_(done);
+    std::fesetexceptflag(&flags, FE_UNDERFLOW);
     next_ = Clock::now() + kInterval;
   }
 
