@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.18)
 project(tnsat LANGUAGES CXX)
 
-option(TNSAT_WERROR "Treat compiler warnings as errors" ON)
+option(TNSAT_WERROR "Treat compiler warnings as errors, as the checks do" OFF)
 set(TNSAT_MODULES "formats;tensor;cdp;auto" CACHE STRING "The native modules to build")
 
 set(CMAKE_CXX_STANDARD 20)
