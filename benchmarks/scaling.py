@@ -1,10 +1,11 @@
-"""Start-up, and growth on chains and forests with real weights: whole commands on one thread."""
+"""Start-up, growth on chains and forests, and the price of marginals: one thread, real weights."""
 
 import random
 import sys
 import tempfile
 from pathlib import Path
 
+import tnsat
 from tnsat._check.process import run_command
 
 
@@ -29,6 +30,17 @@ def timed(path, engine, runs):
     return sorted(found, key=lambda run: run.seconds)[runs // 2]
 
 
+def marginals_over_count(rows):
+    """On a grid, where contraction takes nearly all the time."""
+    weights = dict.fromkeys(range(1, rows * rows + 1), 0.3)
+    formula = tnsat.Formula(tnsat.generate.grid(rows).clauses, weights=weights)
+    plain, marginal = (
+        min(tnsat.count(formula, engine="tensor", threads=1, marginals=m).seconds for _ in range(2))
+        for m in (False, True)
+    )
+    return f"All marginals of the {rows} × {rows} grid: {marginal:.2f} s; its count: {plain:.2f} s"
+
+
 def main():
     print("| File | Engine | s | MiB | Time over that of a tenth |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
@@ -44,6 +56,7 @@ def main():
                 cells = f"{large.seconds:.1f} | {large.peak_memory >> 20}"
                 growth = large.seconds / small.seconds
                 print(f"| A {shape} of 10^6 clauses | {engine} | {cells} | {growth:.1f} |")
+    print(f"\n{marginals_over_count(22)}")
 
 
 if __name__ == "__main__":

@@ -146,3 +146,11 @@ def test_exact_totals_match_the_reference_and_do_not_depend_on_slices(least, par
     assert totals[0] == totals[1]
     expected = reference.contract(network, symbols, schedule)[0]
     assert complex(totals[0][0]) == pytest.approx(complex(expected), rel=1e-9)
+
+
+def test_what_no_slice_changes_is_computed_once():
+    rng = random.Random(0)
+    network, symbols, schedule = random_network(rng, rng.random)
+    job = Job(network, symbols, Schedule(schedule.pairs, (5, 6, 7, 8)), Mode(), Budget.of(1))
+    sweep_here(job, [Pass("float")])
+    assert len(job.program) < job.vector_executor(Pass("float")).ops_run < 8 * len(job.program)
