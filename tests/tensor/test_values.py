@@ -212,3 +212,15 @@ def test_residues():
     made = contraction(replace(grid(12), weights=halves))
     assert made.residues(primes) == [GRIDS[12] * pow(2, -144, p) % p for p in primes]
     assert made.bits >= math.log2(GRIDS[12] * Fraction(made.denominator, 2**144))
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("harmless", [False, True])
+def test_underflow_within_a_tensor(harmless, threads):
+    # A cell has two weights. Unless the second undoes the first, full cells hardly count.
+    n, tiny = 12, Fraction(1, 10**200)
+    cells = range(1, n * n + 1)
+    halves = [(1, tiny), (1, tiny) if harmless else (tiny, 1)]
+    dense = tuple(Dense((v,), half) for half in halves for v in cells)
+    result = Contraction(replace(formula_diagram(grid(n)), dense=dense), Budget.of(threads)).run()
+    assert_value(result, 1 if harmless else GRIDS[n] * tiny ** (n * n))

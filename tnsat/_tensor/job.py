@@ -177,7 +177,9 @@ class Job:
                 return self._collect(
                     self.vector_executor(arithmetic), arithmetic, first, last, tick
                 )
-            return self._collect(self._wide_executor(arithmetic), arithmetic, first, last, tick)
+            return self._enclosed(arithmetic, first, last, tick) or self._collect(
+                self._wide_executor(arithmetic), arithmetic, first, last, tick
+            )
         except native.Underflow:
             self._underflowed = True
         except MemoryError:
@@ -191,6 +193,23 @@ class Job:
         self.release()
         return self.run(arithmetic, first, last, tick)
 
+    def _enclosed(self, arithmetic: Pass, first: int, last: int, tick: Tick) -> list[Any] | None:
+        """After an underflow: the totals, if rounding down and rounding up show it was harmless."""
+        if not self.is_non_negative and arithmetic.kind not in ("moduli", "norms"):
+            return None
+        bounds = []
+        for up in (False, True):
+            executor = self.vector_executor(arithmetic)
+            executor.use_floats(*self._table(arithmetic), 0.0, False)
+            run = partial(executor.run_rounding, up)
+            bounds.append(self._collect(executor, arithmetic, first, last, tick, run))
+        self.release()
+        pairs = list(zip(*bounds, strict=True))
+        slack = 2 * self.estimate.roundings * 2.0**-53
+        if any(high - low > low * slack for low, high in pairs[: self.total_count]):
+            return None
+        return [(low + high) * 0.5 for low, high in pairs]
+
     def _wide_executor(self, arithmetic: Pass) -> native.WideExecutor:
         needed = self.program.arena_entries * _WIDE_ENTRY_BYTES
         if needed > max(self.budget.memory, 1 << 24):
@@ -202,7 +221,7 @@ class Job:
         return native.WideExecutor(self.program, *self._table(arithmetic))
 
     def _collect(
-        self, executor: Any, arithmetic: Pass, first: int, last: int, tick: Tick
+        self, executor: Any, arithmetic: Pass, first: int, last: int, tick: Tick, run: Any = None
     ) -> list[Any]:
         def wide(real: float, imag: float, exponent: int) -> WideFloat:
             return WideFloat(complex(real, imag) if imag else real, exponent)
@@ -214,7 +233,7 @@ class Job:
         totals: list[Any] = [0] * self.total_count
         scales = [WideFloat(0.0)] * len(self.assignments)
         for finished, (values, row) in enumerate(self._runs):
-            executor.run(first, last, values, partial(report, finished))
+            (run or executor.run)(first, last, values, partial(report, finished))
             report(finished + 1, 0)
             found = executor.take_totals()
             if arithmetic.kind == "residue":

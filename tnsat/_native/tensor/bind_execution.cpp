@@ -26,6 +26,16 @@ nb::list to_list(const std::vector<Wide>& values) {
   return list;
 }
 
+// Sets this thread's rounding mode for as long as it lives.
+class Rounding {
+ public:
+  explicit Rounding(int mode) { std::fesetround(mode); }
+  ~Rounding() { std::fesetround(before_); }
+
+ private:
+  int before_ = std::fegetround();
+};
+
 void run_unlocked(Executor& self, uint64_t first, uint64_t last, const std::vector<int>& fixed,
                   nb::handle tick) {
   unlocked(tick, [&](Watch& watch) { self.run(first, last, fixed, watch); });
@@ -40,6 +50,12 @@ void bind_vectors(nb::module_& module, const char* name) {
            [](Self& self, Doubles parts, Longs exponents, bool absolute, double jitter,
               bool strict) {
              self.use_floats({to_wide(parts, exponents), absolute, jitter, strict});
+           })
+      .def("run_rounding",
+           [](Self& self, bool up, uint64_t first, uint64_t last, const std::vector<int>& fixed,
+              nb::handle tick) {
+             const Rounding rounding(up ? FE_UPWARD : FE_DOWNWARD);
+             run_unlocked(self, first, last, fixed, tick);
            })
       .def("use_residues", &Self::use_residues)
       .def(

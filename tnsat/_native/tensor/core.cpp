@@ -39,6 +39,9 @@ Core::Core(const Network& network, const std::vector<int>& fixed, double runs, W
     depends.push_back(depends[left] + depends[right]);
   }
 
+  if (prefix_width > kCachedRank)
+    prefix_seconds += 3 * power_of_two(prefix_width) * kFirstTouchSecondsPerEntry;
+
   nodes = eliminator.live_nodes();
   std::vector<int> renamed(network.index_count(), -1);
   for (const int node : nodes) {

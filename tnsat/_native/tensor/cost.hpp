@@ -18,9 +18,11 @@ inline double power_of_two(int exponent) {
   return kPowers[std::min<size_t>(exponent, kPowers.size() - 1)];
 }
 
+constexpr int kCachedRank = 20;
+
 // Seconds to read or write a tensor once. The largest ones do not stay in the cache.
 inline double traffic_seconds(int rank) {
-  return power_of_two(rank) * (rank > 20 ? 0.65e-9 : 0.25e-9);
+  return power_of_two(rank) * (rank > kCachedRank ? 0.65e-9 : 0.25e-9);
 }
 
 inline double arithmetic_seconds(int indices) { return power_of_two(indices) * 0.06e-9; }

@@ -43,6 +43,7 @@ void Team::serve(int member) {
     served = round_;
     if (!task_) continue;  // The others finished the round before this member woke.
     ++busy_;
+    std::fesetround(rounding_);
     lock.unlock();
     work(member);
     if (std::fetestexcept(FE_UNDERFLOW)) {
@@ -72,6 +73,7 @@ void Team::run(int64_t count, Watch& watch, const Task& task) {
     const std::lock_guard lock(mutex_);
     task_ = &task;
     count_ = count;
+    rounding_ = std::fegetround();
     next_ = 0;
     ++round_;
   }

@@ -41,6 +41,7 @@ class Team {
   const Task* task_ = nullptr;
   Watch* watch_ = nullptr;
   int64_t count_ = 0;
+  int rounding_ = FE_TONEAREST;  // The caller's, which all members take on.
   std::atomic<int64_t> next_ = 0, round_ = 0;
   std::atomic<int> busy_ = 0;
   std::atomic<bool> stopped_ = false, underflow_ = false;

@@ -17,11 +17,12 @@ class Watch {
   // Calls back if it is time to. Reads the clock, so hot loops use step().
   void poll() {
     if (!callback_ || Clock::now() < next_) return;
-    // The callback may run any code, and the executor relies on the underflow flag.
-    std::fexcept_t flags;
-    std::fegetexceptflag(&flags, FE_UNDERFLOW);
+    // The callback may run any code, and the executor relies on the rounding mode and the flags.
+    std::fenv_t environment;
+    std::fegetenv(&environment);
+    std::fesetround(FE_TONEAREST);
     callback_(done);
-    std::fesetexceptflag(&flags, FE_UNDERFLOW);
+    std::fesetenv(&environment);
     next_ = Clock::now() + kInterval;
   }
 
