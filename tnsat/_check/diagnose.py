@@ -42,8 +42,8 @@ def rounding_excuse(claim: Claim, truth: Result, case: Case, budget: Budget) -> 
     return None
 
 
-def _size(weight: Exact) -> int | Fraction:
-    return abs(weight.real) + abs(weight.imag)
+def _size(weight: Exact) -> Fraction:
+    return abs(Fraction(weight.real)) + abs(Fraction(weight.imag))
 
 
 def explain(claim: Claim, truth: Result, case: Case, budget: Budget) -> str | None:

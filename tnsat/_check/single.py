@@ -121,4 +121,6 @@ class Checker:
 
 
 def _unchecked(subject: str, why: str, claim: Claim | None = None) -> Finding:
-    return Finding(subject, "inconclusive", f"too hard for tnsat: {why}", claim and claim.text)
+    return Finding(
+        subject, "inconclusive", f"too hard for tnsat: {why}", claim.text if claim else None
+    )

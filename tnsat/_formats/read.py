@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from tnsat._budget import Budget
 from tnsat._errors import InputError
@@ -100,4 +100,4 @@ def as_formula(
     if not isinstance(source, Iterable) or isinstance(source, bytes):
         kind = type(source).__name__
         raise InputError(f"a formula is a path, a Formula or lists of literals, not a {kind}")
-    return Formula(source)
+    return Formula(cast("Iterable[Iterable[int]]", source))

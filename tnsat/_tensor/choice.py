@@ -16,8 +16,8 @@ from tnsat._tensor.job import Job, entry_bytes
 from tnsat._tensor.plan import Plan
 from tnsat._zh.diagram import Diagram
 
-PLANNING_SHARE = 0.3
-"""Planning stops when it has taken this share of the best plan's expected time."""
+_LEAST_SHARE, _MOST_SHARE = 0.1, 0.3
+"""Planning takes this much of the best plan's expected time: the more, while it still gains."""
 
 _TRIVIAL_SECONDS = 0.004
 _LONGEST_PLANNING = 1800.0
@@ -33,6 +33,7 @@ class Choice:
         self._request = request
         self._budget = budget
         self.is_settled = False
+        self._gained_at = 0.0
         diagram = source if isinstance(source, Diagram) else None
         plain = source if isinstance(source, Encoding) else self._encode(source, stars=False)
         self._ceiling = plain.bits
@@ -79,7 +80,8 @@ class Choice:
         hope = min(limit / 2, _LONGEST_PLANNING) * min(1.0, 16 * limit / seconds) ** 0.4
         if self._budget.timeout == math.inf:
             hope = min(hope, _LONGEST_PLANNING * (limit / 100 / seconds) ** 0.5)
-        return float(min(PLANNING_SHARE * seconds, max(hope, min(0.5, limit / 4))))
+        worth = min(_MOST_SHARE * seconds, max(_LEAST_SHARE * seconds, 3 * self._gained_at))
+        return float(min(worth, max(hope, min(0.5, limit / 4))))
 
     def improve(self, at_most: float = math.inf, at_least: float = 0.0) -> None:
         started = time.monotonic()
@@ -95,6 +97,8 @@ class Choice:
                 return
             _, planner = min(able, key=lambda x: (x[0].spent + 0.002) * _lag(x[0].seconds, lead))
             planner.work(min(left, planner.next_effort))
+            if self.best.seconds < 0.9 * lead:
+                self._gained_at = self.spent
 
     def settle(
         self, assignments: Sequence[Sequence[int]], least_slices: Callable[[float], int]

@@ -50,9 +50,9 @@ class Contraction:
     `exact` asks for the exact value; a closed diagram of integers always gets it. `single` is
     complex64. `rounding` says whether a float's error is bounded, with exact arithmetic where the
     bound is poor, or estimated, as circuits need. `marginals` has `run()` give them, and
-    `fixed` prepares for `at()` with about `runs` assignments. `optimizer` replaces the planner by one of
-    opt_einsum or cotengra, and `plan` by a stored one. Stored files are tied to a hash of the
-    diagram, or to what `identity` returns.
+    `fixed` prepares for `at()` with about `runs` assignments. `optimizer` replaces the planner by
+    one of opt_einsum or cotengra, and `plan` by a stored one. Stored files are tied to a hash of
+    the diagram, or to what `identity` returns.
     """
 
     def __init__(

@@ -33,13 +33,14 @@ def _exact_values(plan: Plan, jobs: Sequence[Job], sweep: Sweep) -> list[Value]:
     scale = plan.encoding.scale
     if not scale.approximately:
         return [Value(0)] * jobs[0].total_count
-    # Non-zero integers only shrink what is left for the others, so the dearest network goes last.
+    # The ceiling bounds a factor once the others are known not to be 0, so the dearest goes last.
     is_real = not plan.encoding.symbols.are_complex
     ceiling = plan.ceiling - _log2(scale.approximately) + 1e-6 if is_real else math.inf
     totals: list[Any] = []
     others: Exact = 1
-    for job in sorted(jobs, key=lambda job: (job.total_count > 1, job.real_pass_seconds)):
-        found = exact_totals(job, sweep, ceiling)
+    ordered = sorted(jobs, key=lambda job: (job.total_count > 1, job.real_pass_seconds))
+    for job in ordered:
+        found = exact_totals(job, sweep, ceiling if job is ordered[-1] else math.inf)
         job.release()
         if not any(found):
             return [Value(0)] * jobs[0].total_count

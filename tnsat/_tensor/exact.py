@@ -27,7 +27,7 @@ Whole = int | Cyclotomic
 def float_error(job: Job) -> float:
     """A bound on a real pass's error, as a share of the same sum over absolute values.
 
-    Each rounding counts twice, which also covers totals that were enclosed after an underflow.
+    Each rounding counts twice, which covers both ways of going on after an underflow.
     """
     count = (2 * job.estimate.roundings + job.slices + 4) * 2.0**-53
     return count / (1 - count) if count < 0.5 else math.inf

@@ -246,8 +246,8 @@ Estimate::Estimate(const Program& program) : seconds_by_level(program.level_coun
       // Karatsuba's product of 30-bit digits.
       const auto [few, many] = std::minmax({a.bits / 30 + 1, b.bits / 30 + 1});
       big_integer_seconds += terms * (60e-9 + 1e-9 * many * std::min(few, 8 * std::pow(few, 0.6)));
-      // The vector kernels sum in blocks of 8 to 128 terms.
-      if (!op.exact) roundings += 1 + (vectors ? std::min(sum, 128.0) + sum / 8 : sum);
+      // The vector kernels sum in blocks of 8 to 128 terms; wide floats, at twice this, in one.
+      if (!op.exact) roundings += 1 + (vectors ? std::min(sum, 128.0) + sum / 2 : sum);
     }
     seconds_by_level[op.level] += seconds;
     total += seconds;
