@@ -51,9 +51,9 @@ double tiles(const Block& given) {
     for (int at = 0; at < kRows * kColumns; ++at) {
       const int row = at % kRows, column = at / kRows;
       sums[row][column] = ring.zero();
-      for (int part = 0; kPanels && !block.bypass_cache && part < R::kPlanes; ++part) {
-        __builtin_prefetch(c + block.rows[row].c + block.columns[column].c + part * block.c_plane);
-      }
+      const Scalar* later = c + block.c_ahead + block.rows[row].c + block.columns[column].c;
+      for (int part = 0; part < R::kPlanes; ++part)
+        __builtin_prefetch(later + part * block.c_plane, 1, 2);
     }
 
     for (int term = 0; term < block.term_count; ++term) {
@@ -80,13 +80,7 @@ double tiles(const Block& given) {
       Scalar* to = c + block.rows[row].c + block.columns[column].c;
       if (block.accumulate) ring.add(sums[row][column], read<R, kWhole>(to, block.c_plane));
       const auto value = ring.finish(sums[row][column], kPanels);
-      if (block.bypass_cache) {
-        for (int part = 0; part < R::kPlanes; ++part) {
-          store_past_cache(to + part * block.c_plane, value.part[part]);
-        }
-      } else {
-        write<R>(to, block.c_plane, value);
-      }
+      write<R>(to, block.c_plane, value);
       for (int part = 0; R::kHasSize && part < R::kPlanes; ++part) {
         largest[row] = largest_of(largest[row], value.part[part]);
       }
@@ -148,6 +142,7 @@ constexpr Kernels kernels_for() {
   add_tile<R, 1, 1>(kernels, kTile1x1);
   add_tile<R, 4, 1>(kernels, kTile4x1);
   add_tile<R, 2, 2>(kernels, kTile2x2);
+  add_tile<R, 2, 1 << R::kPanelColumnBits>(kernels, kTileOfPanels);
   add_tile<R, 1, 4>(kernels, kTile1x4);
   return kernels;
 }

@@ -33,7 +33,7 @@ struct Block {
   int term_count;
   Offsets rows[4], columns[4];  // Within a tile. Rows move a and c, and columns b and c.
   bool accumulate;              // Add to what the result holds.
-  bool bypass_cache;  // Store the result straight to memory, without reading its lines first.
+  int64_t c_ahead;  // From this block of the result to the next, whose cache lines are fetched.
   double prime;
 
   // With each point, so many of these places after `upcoming` are fetched for the next block.
@@ -55,7 +55,7 @@ struct Packing {
   int64_t panel_size;
 };
 
-enum Tile { kTile1x1, kTile4x1, kTile2x2, kTile1x4, kTileCount };
+enum Tile { kTile1x1, kTile4x1, kTile2x2, kTile1x4, kTileOfPanels, kTileCount };
 
 // How an operand's entries reach the lanes: it has all the lowest indices, none, or some.
 enum Lanes { kWhole, kRepeated, kPermuted };

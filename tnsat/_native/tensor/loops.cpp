@@ -8,7 +8,6 @@
 namespace tnsat {
 namespace {
 
-constexpr int64_t kCacheBytes = 8 << 20;
 constexpr int kLineBytes = 64;
 
 int64_t stride(uint64_t mask, int bit) {
@@ -131,11 +130,6 @@ double Loops::contract(const Step& step, Watch& watch) {
   }
   if (std::popcount(shape.a) < std::popcount(shape.b)) axes.transpose(block);
 
-  // Stores that bypass the cache are slow unless one tile fills whole lines.
-  const int64_t c_bytes = int64_t{kernels.entry_bytes} * kernels.planes << std::popcount(shape.c);
-  block.bypass_cache = c_bytes > kCacheBytes &&
-                       (axes.batch.empty() || axes.batch[0].c * kernels.entry_bytes >= kLineBytes);
-
   // Copying into panels pays when each copy is used many times in a long sum.
   const int reuse = std::min(axes.rows.bits(), axes.columns.bits());
   if (reuse >= 2 && axes.terms.bits() >= 4 && reuse + axes.terms.bits() >= 7) {
@@ -166,25 +160,27 @@ void Loops::spread_lanes(const Kernels& kernels, Block& block, Axes& axes) {
 
 // Reads the operands where they lie, in the order of the result.
 double Loops::stream(const Kernels& kernels, Block block, Axes axes, Watch& watch) {
-  constexpr int kRunBits = 7, kTaskBits = 14, kSmallBits = 11;
+  constexpr int kRunBits = 9, kTaskBits = 14, kSmallBits = 11;
   const int b_bits = axes.terms.bits() + axes.columns.bits() + axes.batch.bits();
   if (axes.b_lanes == kPermuted && b_bits <= kSmallBits && axes.rows.bits() >= 3) {
     spread_lanes(kernels, block, axes);
   }
-  Tile tile = kTile1x1;
-  if (axes.a_lanes == kPermuted && axes.b_lanes == kWhole && axes.columns.bits() >= 2 &&
-      axes.rows.bits() && axes.rows[0].c * kernels.entry_bytes >= kLineBytes) {
-    tile = kTile1x4;  // Each permutation then serves four products.
-  } else if (axes.rows.bits() >= 1 && axes.columns.bits() >= 1) {
-    tile = kTile2x2;
-  } else if (axes.rows.bits() >= 2 || axes.columns.bits() >= 2) {
-    tile = axes.rows.bits() >= 2 ? kTile4x1 : kTile1x4;
-  }
-  const int row_bits = tile == kTile4x1 ? 2 : tile == kTile2x2;
-  const int column_bits = tile == kTile1x4 ? 2 : tile == kTile2x2;
+  struct Choice {
+    Tile tile;
+    int row_bits, column_bits;
+  };
+  const Choice choices[] = {{kTileOfPanels, 1, kernels.panel_column_bits},
+                            {kTile2x2, 1, 1},
+                            {kTile4x1, 2, 0},
+                            {kTile1x4, 0, 2},
+                            {kTile1x1, 0, 0}};
+  const Choice choice = *std::ranges::find_if(choices, [&](Choice x) {
+    return x.row_bits <= axes.rows.bits() && x.column_bits <= axes.columns.bits();
+  });
+  const int row_bits = choice.row_bits, column_bits = choice.column_bits;
   std::ranges::copy(axes.rows.take(row_bits).table(), block.rows);
   std::ranges::copy(axes.columns.take(column_bits).table(), block.columns);
-  const auto kernel = kernels.stream[tile][axes.a_lanes][axes.b_lanes];
+  const auto kernel = kernels.stream[choice.tile][axes.a_lanes][axes.b_lanes];
 
   // After a run of neighbouring entries come the columns, which use the same part of a again.
   Nest outer = axes.rows.append(axes.columns).append(axes.batch);
@@ -196,7 +192,6 @@ double Loops::stream(const Kernels& kernels, Block block, Axes axes, Watch& watc
   block.point_count = static_cast<int>(points.size());
   block.terms = terms.data();
   block.term_count = static_cast<int>(terms.size());
-  block.bypass_cache = block.bypass_cache && axes.terms.empty();
   const int work_bits = run.bits() + row_bits + column_bits + sum.bits() + axes.terms.bits();
   const Nest calls = Nest(axes.terms).append(outer.take(kTaskBits - work_bits));
   const int64_t last_sum = axes.terms.turns() - 1;
@@ -204,10 +199,12 @@ double Loops::stream(const Kernels& kernels, Block block, Axes axes, Watch& watc
   std::vector<Largest> largest(team_.size());
   team_.run(outer.turns(), watch, [&](int64_t task, int member) {
     Block own = block;
-    const Offsets origin = outer.at(task);
+    const Offsets origin = outer.at(task), following = outer.at((task + 1) % outer.turns());
     for (int64_t call = 0; call < calls.turns(); ++call) {
       if (call % 256 == 255 && !team_.carry_on(member)) return;
       own.origin = origin + calls.at(call);
+      const Offsets next = call + 1 < calls.turns() ? origin + calls.at(call + 1) : following;
+      own.c_ahead = next.c - own.origin.c;
       own.accumulate = call & last_sum;
       const double size = kernel(own);
       if ((call & last_sum) != last_sum) continue;
@@ -243,7 +240,6 @@ double Loops::multiply_panels(const Kernels& kernels, Block block, Axes axes, Wa
   const int spare_bits = axes.rows.bits() + axes.columns.bits() + axes.batch.bits() - wanted_bits;
   const Nest row_blocks = axes.rows.take(std::min(5, spare_bits));
   const Nest outer = axes.rows.append(axes.columns).append(axes.batch);
-  block.bypass_cache = block.bypass_cache && axes.terms.empty();
 
   const auto a_rows = rows.table(&Offsets::a), a_terms = terms.table(&Offsets::a);
   const auto b_rows = columns.table(&Offsets::b), b_terms = terms.table(&Offsets::b);
@@ -303,6 +299,8 @@ double Loops::multiply_panels(const Kernels& kernels, Block block, Axes axes, Wa
       for (size_t at = 0; at < panels.size(); ++at) {
         lookahead.aim(own, at, next.a);
         own.origin = {0, panels[at].b, corner.c + panels[at].c};
+        own.c_ahead =
+            (at + 1 < panels.size() ? corner.c + panels[at + 1].c : next.c) - own.origin.c;
         size = std::max(size, kernels.panels(own));
       }
       if (turn < blocks.turns() - row_blocks.turns()) continue;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <cstdint>
-#if defined(__SSE2__)
+#if defined(__FMA__)
 #include <immintrin.h>
 #endif
 
@@ -24,20 +24,6 @@ Vector load(const void* from) {
 template <class Vector>
 void store(void* to, Vector vector) {
   __builtin_memcpy(to, &vector, sizeof vector);
-}
-
-// The place must be aligned. Another thread sees the store only after a locked instruction.
-template <class Vector>
-void store_past_cache(void* to, Vector vector) {
-#if defined(__AVX512F__) && TNSAT_VECTOR_BYTES == 64
-  _mm512_stream_ps(static_cast<float*>(to), (Floats)vector);
-#elif defined(__AVX__) && TNSAT_VECTOR_BYTES == 32
-  _mm256_stream_ps(static_cast<float*>(to), (Floats)vector);
-#elif defined(__SSE2__) && TNSAT_VECTOR_BYTES == 16
-  _mm_stream_ps(static_cast<float*>(to), (Floats)vector);
-#else
-  store(to, vector);
-#endif
 }
 
 // a·b + c: `fused` rounds once, and `multiply_add` does whichever is faster.
