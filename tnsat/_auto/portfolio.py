@@ -87,7 +87,8 @@ class _Portfolio:
     def _start_search(self) -> None:
         formula, task = self._formula, self._search_task
         literals = _literals(formula)
-        if literals > _LONG_FORMULA:
+        # With no more literals than a forest has, setting up is mostly absorption, which is linear.
+        if literals > max(_LONG_FORMULA, 2 * formula.variables):
             self._rival.enter(lambda: task.search(formula, "cdp"))
             return
         from tnsat._cdp.engine import suits_reduction
