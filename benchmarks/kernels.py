@@ -2,7 +2,8 @@
 
 The trees are tnsat's unsliced plans for those files of `low-density` whose cost is from 2^28 to
 2^33 multiply-adds. Each time is the better of two runs, and includes allocating the tensors.
-The trees are run again with complex entries and with residues, for the shares in those rings.
+The shares are of single steps, so for them the trees are run again without fusion, in each ring.
+Two threads on one tree are set beside two separate runs at once, which is what the machine allows.
 """
 
 import math
@@ -10,6 +11,7 @@ import os
 import statistics
 import time
 from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
@@ -21,7 +23,7 @@ import tnsat
 from tnsat._model.budget import Budget
 from tnsat._native import tensor as native
 from tnsat._tensor.encoding.encode import encode
-from tnsat._tensor.execution.passes import ContractionJob, Mode, Pass
+from tnsat._tensor.execution.passes import NO_FUSION, ContractionJob, Mode, Pass
 from tnsat._tensor.execution.reference import arrays
 from tnsat._tensor.plan import Schedule
 from tnsat._tensor.planning.planner import Planner
@@ -63,41 +65,49 @@ def planned(path):
     return network, encoding.symbols, schedule, planner.whole.operations
 
 
-def step_times(job, ring, threads):
-    """The time of a pass on an arena that is there already, and of each of its large steps."""
-    executor = native.DoubleExecutor(job.program, ring == "complex128", threads, job.vector_bytes)
+def step_times(job, ring):
+    """The bytes, fused operations and seconds of each large step, on an arena that is there."""
+    executor = native.DoubleExecutor(job.program, ring == "complex128", job.vector_bytes)
     runs = []
     for _ in range(3):
         if ring == "modular":
             executor.use_residues(PRIME, job.symbols.residues(PRIME, 0))
         else:
             executor.use_floats(*job.symbols.floats, False, 0.0, False)
-        seconds = best_of(lambda: executor.run(0, 1, (), lambda _: None), 1)[0]
-        runs.append((seconds, executor.seconds))
+        executor.run(0, 1, (), lambda _: None)
+        runs.append(executor.seconds)
     size, work = RINGS[ring]
     steps = []
-    for op, taken in enumerate(map(min, *(own for _, own in runs))):
+    for op, taken in enumerate(map(min, *runs)):
         a, b, c = job.program.shape(op)
         entries = sum(2 ** mask.bit_count() for mask in (a, b, c))
         # A step whose entries stay small is done in plain floats even in a modular pass.
         if entries >= 2**22 and not (ring == "modular" and job.program.is_exact(op)):
             steps.append((size * entries, work * 2 ** (a | b).bit_count(), taken))
-    return min(runs)[0], steps
+    return steps
 
 
-def ours(network, symbols, schedule):
-    """The time of a first pass, its value, the gain of a second thread, and the steps by ring."""
+def first_pass(network, symbols, schedule):
     job = ContractionJob(network, symbols, schedule, Mode(), Budget.of(1))
+    return float(job.run(FLOATS, 0, 1, lambda _: None)[0])
 
-    def fresh():
-        value = float(job.run(FLOATS, 0, 1, lambda _: None)[0])
-        job.release()
-        return value
 
-    seconds, value = best_of(fresh)
-    passes = {ring: step_times(job, ring, 1) for ring in RINGS}
-    gain = passes["float64"][0] / step_times(job, "float64", 2)[0]
-    return seconds, value, gain, {ring: steps for ring, (_, steps) in passes.items()}
+def thread_gains(network, symbols, schedule):
+    """The speed of two threads on one tree, and of two runs at once, over that of one run."""
+    one, other, both = (
+        ContractionJob(network, symbols, schedule, Mode(), Budget.of(n)).vector_executor(FLOATS)
+        for n in (1, 1, 2)
+    )
+
+    def run(executor):
+        executor.use_floats(*symbols.floats, False, 0.0, False)
+        executor.run(0, 1, (), lambda _: None)
+
+    with ThreadPoolExecutor(2) as pool:
+        ways = (lambda: run(one), lambda: run(both), lambda: list(pool.map(run, (one, other))))
+        rounds = [[best_of(way, 1)[0] for way in ways] for _ in range(5)]
+    alone, shared, pair = map(min, *rounds)
+    return alone / shared, 2 * alone / pair
 
 
 def theirs(network, symbols, schedule):
@@ -110,25 +120,26 @@ def theirs(network, symbols, schedule):
 
 def main():
     bandwidth, dgemm = machine_limits()
-    print("| Tree | Cost | tnsat, s | cotengra, s | Ratio | Two threads over one |")
-    print("|---|---|---|---|---|---|")
+    print("| Tree | Cost | tnsat, s | cotengra, s | Ratio | Two threads | Two runs |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
     ratios, gains, steps = [], [], defaultdict(list)
     for path in sorted(Path(os.environ["TNSAT_CORPUS"], "cnf", "low-density").iterdir()):
         if not (plan := planned(path)):
             continue
         *job, cost = plan
-        seconds, value, gain, own_steps = ours(*job)
+        seconds, value = best_of(lambda job=job: first_pass(*job))
         peer, expected = theirs(*job)
         if not math.isclose(value, expected, rel_tol=1e-9):
             raise SystemExit(f"{path.name}: {value} against cotengra's {expected}")
         ratios.append(peer / seconds)
-        gains.append(gain)
-        for ring, own in own_steps.items():
-            steps[ring] += own
+        gains.append(thread_gains(*job))
+        unfused = ContractionJob(*job, Mode(), Budget.of(1), cached_rank=NO_FUSION)
+        for ring in RINGS:
+            steps[ring] += step_times(unfused, ring)
         cells = f"2^{math.log2(cost):.1f} | {seconds:.2f} | {peer:.2f} | {ratios[-1]:.1f}"
-        print(f"| {path.stem} | {cells} | {gain:.2f} |", flush=True)
-    means = (statistics.geometric_mean(column) for column in (ratios, gains))
-    print("| Geometric mean | | | | {:.1f} | {:.2f} |".format(*means))
+        print(f"| {path.stem} | {cells} | {gains[-1][0]:.2f} | {gains[-1][1]:.2f} |", flush=True)
+    means = (statistics.geometric_mean(column) for column in (ratios, *zip(*gains, strict=True)))
+    print("| Geometric mean | | | | {:.1f} | {:.2f} | {:.2f} |".format(*means))
     print(f"\nThe limits are {bandwidth / 1e9:.1f} GB/s and {dgemm / 1e9:.1f} G multiply-adds/s.\n")
     print("| Ring | Streaming steps | Share | Matrix steps | Share |\n|---|--:|--:|--:|--:|")
     for ring, own in steps.items():

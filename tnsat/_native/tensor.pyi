@@ -74,6 +74,7 @@ class Program:
     levels: list[int]
     total_count: int
     arena_entries: int
+    fusion_count: int
     def __init__(
         self,
         network: Network,
@@ -83,6 +84,8 @@ class Program:
         open: Sequence[int],
         symbol_bits: array[float],
         many_passes: bool,
+        cached_rank: int,
+        threads: int,
         keep_rank: int,
         tick: _Tick,
         /,
@@ -108,9 +111,7 @@ class Executor:
 
 class DoubleExecutor(Executor):
     target_exponent: int
-    def __init__(
-        self, program: Program, is_complex: bool, threads: int, vector_bytes: int, /
-    ) -> None: ...
+    def __init__(self, program: Program, is_complex: bool, vector_bytes: int, /) -> None: ...
     def use_floats(
         self,
         parts: array[float],

@@ -13,7 +13,7 @@ from tnsat._tensor.encoding.encode import Role
 from tnsat._tensor.encoding.symbols import Symbols
 from tnsat._tensor.execution import reference
 from tnsat._tensor.execution.exact import exact_totals
-from tnsat._tensor.execution.passes import ContractionJob, Mode, Pass, sweep_here
+from tnsat._tensor.execution.passes import NO_FUSION, ContractionJob, Mode, Pass, sweep_here
 from tnsat._tensor.execution.primes import PRIME_LOW, is_prime
 from tnsat._tensor.plan import Schedule
 from tnsat._tensor.planning.planner import Planner
@@ -54,9 +54,8 @@ def random_step(rng, counts, values):
     return network, Symbols([0, *values]), list(range(sum(counts[:3])))
 
 
-def random_network(rng, entry):
+def random_network(rng, entry, n=64):
     """A ring with chords, wide enough for vectors, and a schedule with up to three slices."""
-    n = 64
     network = native.Network([Role.SUMMED] * n, range(1, n + 1))
     for index in range(n):
         legs = {index, (index + 1) % n, rng.randrange(n)}
@@ -152,6 +151,55 @@ def test_exact_totals_match_the_reference_and_do_not_depend_on_slices(least, par
     assert totals[0] == totals[1]
     expected = reference.contract(network, symbols, schedule)[0]
     assert complex(totals[0][0]) == pytest.approx(complex(expected), rel=1e-9)
+
+
+@THREADS
+@pytest.mark.parametrize("arithmetic", ["real", "complex", "single", "huge"])
+def test_fused_steps_match_the_reference(arithmetic, threads):
+    rng = random.Random(f"{arithmetic}{threads}")
+    entry = {"real": rng.random, "huge": lambda: rng.random() * 2.0 ** rng.randint(0, 9)}.get(
+        arithmetic, lambda: complex(rng.random(), rng.random() / 9)
+    )
+    mode, fusions = Mode(single=arithmetic == "single"), 0
+    for cached_rank in (7, 8, 9, 10):
+        network, symbols, schedule = random_network(rng, entry)
+        budget = Budget.of(threads)
+        job = ContractionJob(network, symbols, schedule, mode, budget, cached_rank=cached_rank)
+        fusions += job.program.fusion_count
+        [[found, _]] = sweep_here(job, [Pass("float")])
+        expected = reference.contract(network, symbols, schedule)[0]
+        assert complex(found) == pytest.approx(complex(expected), rel=2**12 * mode.unit)
+    assert fusions
+
+
+@THREADS
+def test_fused_steps_give_the_same_integers_and_residues(threads):
+    rng, prime, fusions = random.Random(threads), 2**45 - 55, 0
+    for _ in range(3):
+        job = *random_network(rng, lambda: rng.randint(-9, 9)), Mode(exact=True), Budget.of(threads)
+        fused, plain = (ContractionJob(*job, cached_rank=rank) for rank in (7, NO_FUSION))
+        fusions += fused.program.fusion_count
+        [expected] = exact_totals(plain, sweep_here)
+        assert expected == pytest.approx(reference.contract(*job[:3])[0], rel=1e-6)
+        [[residue]] = sweep_here(fused, [Pass("residue", prime)])
+        assert (residue - expected) % prime == 0
+        if fused.estimate.big_integer_seconds < 0.25:
+            assert sweep_here(fused, [Pass("integer")]) == [[expected]]
+    assert fusions
+
+
+def test_threads_keep_their_inner_results_apart():
+    """The network is wide, since an overlap shows only if the threads have time to meet."""
+    network, symbols, schedule = random_network(random.Random(0), random.Random(1).random, 84)
+    job = network, symbols, Schedule(schedule.pairs), Mode()
+    [[expected, _]] = sweep_here(
+        ContractionJob(*job, Budget.of(1), cached_rank=NO_FUSION), [Pass("float")]
+    )
+    for cached_rank in (9, 11):
+        fused = ContractionJob(*job, Budget.of(2), cached_rank=cached_rank)
+        [[found, _]] = sweep_here(fused, [Pass("float")])
+        assert fused.program.fusion_count
+        assert float(found) == pytest.approx(float(expected), rel=1e-10)
 
 
 def test_what_no_slice_changes_is_computed_once():

@@ -1,6 +1,6 @@
 set(network encoding/tensor.cpp encoding/network.cpp encoding/encode.cpp encoding/simplify.cpp)
 set(planning planning/eliminate.cpp planning/core.cpp planning/tree.cpp planning/anneal.cpp
-             planning/program.cpp planning/schedule.cpp)
+             planning/program.cpp planning/fuse.cpp planning/schedule.cpp)
 set(execution execution/thread_pool.cpp execution/loops.cpp execution/blocking.cpp
               execution/executor.cpp execution/vector_executor.cpp)
 set(einsum einsum/equation.cpp einsum/tree.cpp einsum/anneal.cpp einsum/schedule.cpp

@@ -23,6 +23,9 @@ Tick = Callable[[float | None], None]
 JITTER = 2.0**12
 """The "jitter" pass moves each entry by this many rounding errors."""
 
+CACHED_RANK, NO_FUSION = 15, 64
+"""Real tensors of the first rank stay in the second cache. Steps on larger ones may be fused."""
+
 _WIDE_ENTRY_BYTES = 24
 
 
@@ -77,6 +80,7 @@ class ContractionJob:
         assignments: Sequence[Sequence[int]] = ((),),
         vector_bytes: int | None = None,
         held: int = 0,
+        cached_rank: int = CACHED_RANK,
     ) -> None:
         self.network = network
         self.symbols = symbols if network.has_symbols else Symbols()
@@ -97,10 +101,13 @@ class ContractionJob:
             native.Program, network, schedule.pairs, schedule.sliced, fixed, opened,
             self.symbols.bits, mode.exact,
         )  # fmt: skip
-        rank = (budget.room(held) // entry_bytes(network, symbols, mode)).bit_length()
-        for keep_rank in (64, rank - 5, rank - 8, -1):
-            self.program = compile_keeping(keep_rank, partial(budget.tick, "planning"))
-            if self.fits or keep_rank < 0:
+        each = entry_bytes(network, symbols, mode)
+        rank, cached_rank = (budget.room(held) // each).bit_length(), cached_rank - (each > 8)
+        tries = [(cached_rank, keep) for keep in (64, rank - 5, rank - 8, -1)] + [(NO_FUSION, -1)]
+        for cached, keep in tries:
+            tick = partial(budget.tick, "planning")
+            self.program = compile_keeping(cached, budget.threads, keep, tick)
+            if self.fits or (keep < 0 and not self.program.fusion_count):
                 break
             del self.program  # Two at once would be past the count of `held`.
         self.estimate = native.Estimate(self.program)
@@ -152,7 +159,7 @@ class ContractionJob:
             self.release()
             single = is_complex and self.mode.single
             kind = native.SingleExecutor if single else native.DoubleExecutor
-            executor = kind(self.program, is_complex, self.budget.threads, self.vector_bytes)
+            executor = kind(self.program, is_complex, self.vector_bytes)
             self._executor = is_complex, executor
         executor = self._executor[1]
         if arithmetic != self._pass:

@@ -45,7 +45,7 @@ template <class Part>
 void bind_vectors(nb::module_& module, const char* name) {
   using Self = VectorExecutor<Part>;
   nb::class_<Self, Executor>(module, name)
-      .def(nb::init<SharedProgram, bool, int, int>())
+      .def(nb::init<SharedProgram, bool, int>())
       .def("use_floats",
            [](Self& self, Doubles parts, Longs exponents, bool absolute, double jitter,
               bool strict) {
@@ -115,11 +115,12 @@ void bind_execution(nb::module_& module) {
       .def("__init__",
            [](Program* self, std::shared_ptr<const Network> network, Buffer<const int32_t> pairs,
               std::vector<int> sliced, std::vector<int> fixed, std::vector<int> open,
-              Doubles symbol_bits, bool many_passes, int keep_rank, nb::handle tick) {
+              Doubles symbol_bits, bool many_passes, int cached_rank, int threads, int keep_rank,
+              nb::handle tick) {
              const std::vector<double> bits(symbol_bits.data(),
                                             symbol_bits.data() + symbol_bits.size());
-             const Recipe recipe{to_pairs(pairs), sliced,   fixed, open, bits,
-                                 many_passes,     keep_rank};
+             const Recipe recipe{to_pairs(pairs), sliced,    fixed,       open,   bits,
+                                 many_passes,     keep_rank, cached_rank, threads};
              run_cancellable(with_share(tick), [&] { new (self) Program(network, recipe); });
            })
       .def("__len__", [](const Program& self) { return self.ops.size(); })
@@ -129,6 +130,7 @@ void bind_execution(nb::module_& module) {
              return nb::make_tuple(shape.a, shape.b, shape.c);
            })
       .def("is_exact", [](const Program& self, size_t op) { return self.ops.at(op).exact; })
+      .def_prop_ro("fusion_count", [](const Program& self) { return self.fusions.size(); })
       .def_ro("levels", &Program::levels)
       .def_ro("total_count", &Program::total_count)
       .def_ro("arena_entries", &Program::arena_entries);

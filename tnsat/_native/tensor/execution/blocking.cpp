@@ -32,15 +32,16 @@ double block_bytes() {
 
 class Model {
  public:
-  Model(Shape shape, const Kernels& kernels)
-      : shape_(shape), kinds_(shape, kernels.lane_bits), kernels_(kernels) {}
+  Model(Shape shape, Shape axes, const Kernels& kernels)
+      : shape_(shape), axes_(axes), kinds_(shape, kernels.lane_bits), kernels_(kernels) {}
 
   double bytes(uint64_t indices) const {
     return kernels_.planes * kernels_.entry_bytes * power_of_two(std::popcount(indices));
   }
 
   Blocking blocking(uint64_t inside, bool rows_first) const {
-    const bool is_large = kernels_.fence && bytes(shape_.c) >= kLeastBypassed;
+    const bool is_large =
+        kernels_.fence && bytes(std::bit_floor(axes_.c) * 2 - 1) >= kLeastBypassed;
     return {inside, rows_first, true, is_large && !(kinds_.terms & ~inside)};
   }
 
@@ -87,7 +88,9 @@ class Model {
   double run_bytes(uint64_t tensor, uint64_t inside) const {
     const uint64_t outside = tensor & ~inside;
     const int bits = outside ? std::popcount(tensor & ((outside & -outside) - 1)) : 20;
-    return kernels_.entry_bytes * power_of_two(bits);
+    const uint64_t axes = tensor == shape_.c ? axes_.c : tensor == shape_.a ? axes_.a : axes_.b;
+    return kernels_.entry_bytes *
+           power_of_two(axes & (axes + 1) ? std::min(bits, std::countr_one(axes)) : bits);
   }
 
   double traffic(uint64_t tensor, uint64_t inside) const {
@@ -96,7 +99,7 @@ class Model {
     return price * size * (std::max<double>(run, kLineBytes) + kRunCost) / run;
   }
 
-  Shape shape_;
+  Shape shape_, axes_;
   Kinds kinds_;
   const Kernels& kernels_;
 };
@@ -104,9 +107,9 @@ class Model {
 }  // namespace
 
 // The lowest indices of a kind make the longest runs, so only the number of each kind is chosen.
-Blocking choose_blocking(Shape shape, const Kernels& kernels, Tile tile) {
+Blocking choose_blocking(Shape shape, Shape axes, const Kernels& kernels, Tile tile) {
   const Kinds kinds(shape, kernels.lane_bits);
-  const Model model(shape, kernels);
+  const Model model(shape, axes, kernels);
   const int most_terms = std::min(kMostTermBits, std::popcount(kinds.terms));
   if (model.bytes(shape.a) + model.bytes(shape.b) + model.bytes(shape.c) <= block_bytes()) {
     return {shape.c | lowest(kinds.terms, most_terms), false, false, false};

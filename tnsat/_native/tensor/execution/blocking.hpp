@@ -35,6 +35,6 @@ struct Blocking {
 };
 
 // The blocks hold whole tiles, and move the least memory in the longest runs.
-Blocking choose_blocking(Shape shape, const Kernels& kernels, Tile tile);
+Blocking choose_blocking(Shape shape, Shape axes, const Kernels& kernels, Tile tile);
 
 }  // namespace tnsat

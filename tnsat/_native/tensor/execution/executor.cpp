@@ -24,21 +24,57 @@ Executor::Executor(std::shared_ptr<const Program> program)
       stale_(program_->level_count() + 1),
       work_before_{0},
       seconds_(program_->ops.size()) {
-  const std::vector<Op>& ops = program_->ops;
-  for (const Op& op : ops) {
-    double work = kStepOverheadSeconds;
-    if (!op.is_load()) {
-      TNSAT_ASSERT(std::popcount(op.shape.a) == ops[op.a].rank &&
-                   std::popcount(op.shape.b) == ops[op.b].rank);
-      TNSAT_ASSERT(std::popcount(op.shape.c) == op.rank);
-      work += step_seconds(ops[op.a].rank, ops[op.b].rank, op.rank, op.shape.indices());
-    }
+  for (int id = 0; id < std::ssize(program_->ops); ++id) {
+    const double work =
+        kStepOverheadSeconds + program_->runs(id) * step_seconds(program_->ops[id].shape);
     work_before_.push_back(work_before_.back() + work);
   }
 }
 
 void Executor::invalidate(bool keep_exact) {
   stale_ = std::max(stale_, program_->level_count() + !keep_exact);
+}
+
+void Executor::run_step(int id) {
+  const Shape shape = program_->ops[id].shape;
+  const bool is_timed = shape.indices() >= kTimedIndices;
+  const double started = is_timed ? thread_seconds() : 0;
+  begin();
+  finish(id, contract(id, {all_axes(shape)}));
+  if (is_timed) seconds_[id] = thread_seconds() - started;
+}
+
+void Executor::run_fusion(const Fusion& fusion, const std::function<void(double)>& report) {
+  const double before = work_before_[fusion.steps[0].op];
+  const double work = work_before_[fusion.steps.back().op + 1] - before;
+  const int turn_bits = fusion.loop_count - fusion.task_bits;
+  std::vector<std::array<double, Fusion::kMostSteps>> sizes(pool().size());
+  begin();
+  pool().run(int64_t{1} << fusion.task_bits, [&](int64_t task, int worker) {
+    TNSAT_ASSERT(worker < program_->threads);
+    for (uint64_t count = 0; count >> turn_bits == 0; ++count) {
+      const uint64_t values = task << turn_bits | count;
+      if (worker == 0) report(before + work * values / power_of_two(fusion.loop_count));
+      if (!pool().carry_on(worker)) return;
+      for (size_t at = 0; at < fusion.steps.size(); ++at) {
+        const Fusion::Step& step = fusion.steps[at];
+        if (count && !(step.loops & (count ^ (count - 1)))) continue;
+        TNSAT_ASSERT(step.summed >> turn_bits == 0);
+        Turn turn{step.axes, {}, (count & step.summed) != 0, !(~count & step.summed), worker};
+        for (uint64_t rest = values & step.loops; rest; rest &= rest - 1) {
+          const Shape move = step.moves[std::countr_zero(rest)];
+          turn.corner = {turn.corner.a | move.a, turn.corner.b | move.b, turn.corner.c | move.c};
+        }
+        const double size = contract(step.op, turn);
+        if (turn.completes && size > sizes[worker][at]) sizes[worker][at] = size;
+      }
+    }
+  });
+  for (size_t at = 0; at < fusion.steps.size(); ++at) {
+    double largest = 0;
+    for (const auto& own : sizes) largest = std::max(largest, own[at]);
+    finish(fusion.steps[at].op, largest);
+  }
 }
 
 void Executor::run(uint64_t first, uint64_t last, const std::vector<int>& fixed) {
@@ -53,19 +89,19 @@ void Executor::run(uint64_t first, uint64_t last, const std::vector<int>& fixed)
           level < program.sliced_count ? slice >> level & 1 : fixed[level - program.sliced_count];
       if (std::exchange(values_[level], value) != value) stale_ = std::max(stale_, level);
     }
-    for (size_t id = 0; id < program.ops.size(); ++id) {
+    const auto report = [&](double work) {
+      Cancellation::report((slice - first + work / work_before_.back()) / (last - first));
+    };
+    for (int id = 0; id < std::ssize(program.ops); ++id) {
       const Op& op = program.ops[id];
       if (op.level > stale_) continue;
-      Cancellation::report((slice - first + work_before_[id] / work_before_.back()) /
-                           (last - first));
+      report(work_before_[id]);
       if (op.is_load()) {
         load(id);
-      } else if (op.shape.indices() < kTimedIndices) {
-        contract(id);
-      } else {
-        const double started = thread_seconds();
-        contract(id);
-        seconds_[id] = thread_seconds() - started;
+      } else if (op.fusion < 0) {
+        run_step(id);
+      } else if (const Fusion& fusion = program.fusions[op.fusion]; id == fusion.steps[0].op) {
+        run_fusion(fusion, report);
       }
       ++ops_run_;
       Cancellation::step();

@@ -6,9 +6,18 @@
 #include <span>
 #include <vector>
 
+#include "tensor/execution/thread_pool.hpp"
 #include "tensor/planning/program.hpp"
 
 namespace tnsat {
+
+// One run of a step: the whole of it, or its share of a turn of a fusion.
+struct Turn {
+  Shape axes;                                  // Of each tensor, those that it runs over.
+  Shape corner{};                              // The first entry in each.
+  bool accumulates = false, completes = true;  // As to the sums in its part of the result.
+  int worker = -1;  // The thread that has the turn to itself, in a fusion.
+};
 
 class Executor {
  public:
@@ -25,7 +34,12 @@ class Executor {
 
  protected:
   virtual void load(int id) = 0;
-  virtual void contract(int id) = 0;
+  // A step is begun, contracted in one turn or many, and finished. Each turn that completes its
+  // sums gives a size, and the step is finished with the largest.
+  virtual void begin() {}
+  virtual double contract(int id, const Turn& turn) = 0;
+  virtual void finish(int id, double size) = 0;
+  virtual ThreadPool& pool() { return one_thread_; }
   virtual void collect(int id, int64_t slot) = 0;
 
   // The arithmetic has changed: all results are void, but for the exact ones if `keep_exact`.
@@ -65,6 +79,10 @@ class Executor {
   std::shared_ptr<const Program> program_;
 
  private:
+  void run_step(int id);
+  void run_fusion(const Fusion& fusion, const std::function<void(double)>& report);
+
+  ThreadPool one_thread_{1};
   std::vector<uint8_t> values_;  // By level.
   int stale_;                    // Ops at this level or below hold nothing of use.
   std::vector<double> work_before_;
@@ -115,19 +133,29 @@ class ScalarExecutor : public Executor {
     });
   }
 
-  void contract(int id) override {
+  double contract(int id, const Turn& turn) override {
     const Op& op = program_->ops[id];
-    const auto a = entries(program_->ops[op.a]), b = entries(program_->ops[op.b]), c = entries(op);
+    const auto a = entries(program_->ops[op.a]).subspan(turn.corner.a);
+    const auto b = entries(program_->ops[op.b]).subspan(turn.corner.b);
+    const auto c = entries(op).subspan(turn.corner.c);
     const bool is_long = op.bits > 1e4;
-    std::ranges::fill(c, zero_);
-    for_each_term(op.shape, Dense(), [&](int64_t in_a, int64_t in_b, int64_t in_c) {
+    for (uint64_t at = 0; !turn.accumulates;) {
+      c[at] = zero_;
+      if (!(at = (at - turn.axes.c) & turn.axes.c)) break;
+    }
+    for_each_term(op.shape, turn.axes, Dense(), [&](int64_t in_a, int64_t in_b, int64_t in_c) {
       if (!is_zero_(a[in_a]) && !is_zero_(b[in_b])) add(c[in_c], a[in_a] * b[in_b]);
       if (is_long || ++terms_ % kTermsPerPoll == 0) Cancellation::poll();
     });
-    if (op.frees_a) std::ranges::fill(a, zero_);
-    if (op.frees_b) std::ranges::fill(b, zero_);
+    return 0;
+  }
+
+  void finish(int id, double) override {
+    const Op& op = program_->ops[id];
+    if (op.frees_a) std::ranges::fill(entries(program_->ops[op.a]), zero_);
+    if (op.frees_b) std::ranges::fill(entries(program_->ops[op.b]), zero_);
     if (!op.existential) return;
-    for (Number& entry : c) entry = number(!is_zero_(entry));
+    for (Number& entry : entries(op)) entry = number(!is_zero_(entry));
   }
 
   void collect(int id, int64_t slot) override {

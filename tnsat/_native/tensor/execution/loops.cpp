@@ -31,13 +31,15 @@ Lanes lanes(const Kernels& kernels, uint64_t mask) {
 // The places of a step's entries.
 class Places {
  public:
-  Places(Shape shape, const Kernels& kernels)
+  Places(Shape shape, Shape axes, const Kernels& kernels)
       : shape_(shape),
+        axes_(axes),
         kernels_(kernels),
         strides_(kernels.entry_bytes == 8 ? kStrides<double> : kStrides<float>) {}
 
   Offsets axis(int bit) const {
-    return {stride(shape_.a, bit), stride(shape_.b, bit), stride(shape_.c, bit)};
+    return {stride(shape_.a, axes_.a, bit), stride(shape_.b, axes_.b, bit),
+            stride(shape_.c, axes_.c, bit)};
   }
 
   Nest nest(uint64_t indices) const {
@@ -55,7 +57,7 @@ class Places {
     for (int word = 0; word < words << kernels_.lane_bits; ++word) {
       result.lanes[word] = word % words;
       for (int bit = 0; bit < kernels_.lane_bits; ++bit) {
-        if (word / words >> bit & 1) result.lanes[word] += stride(mask, bit) * words;
+        if (word / words >> bit & 1) result.lanes[word] += stride(mask, ~uint64_t{0}, bit) * words;
       }
     }
     return result;
@@ -85,17 +87,20 @@ class Places {
 
   // For assertions: whether a vector at this place starts inside a and b, and lies inside c.
   bool holds(Offsets place) const {
-    const auto room = [&](uint64_t mask) { return strides_[std::popcount(mask)]; };
-    return place.a < room(shape_.a) && place.b < room(shape_.b) &&
-           place.c + (1 << kernels_.lane_bits) <= room(shape_.c);
+    const auto room = [&](uint64_t axes) { return strides_[std::bit_width(axes)]; };
+    return place.a < room(axes_.a) && place.b < room(axes_.b) &&
+           place.c + (1 << kernels_.lane_bits) <= room(axes_.c);
   }
 
  private:
-  int64_t stride(uint64_t mask, int bit) const {
-    return mask >> bit & 1 ? strides_[std::popcount(mask & ((uint64_t{1} << bit) - 1))] : 0;
+  int64_t stride(uint64_t mask, uint64_t axes, int bit) const {
+    if (!(mask >> bit & 1)) return 0;
+    const int below = std::popcount(mask & ((uint64_t{1} << bit) - 1));
+    return strides_[below < std::countr_one(axes) ? below
+                                                  : std::countr_zero(axes ^ lowest(axes, below))];
   }
 
-  Shape shape_;
+  Shape shape_, axes_;
   const Kernels& kernels_;
   const Strides& strides_;
 };
@@ -182,9 +187,10 @@ Loops::Loops(int threads, int vector_bytes) : kernels_(kKernels16), pool_(thread
 Blocking Loops::blocking_of(const PairwiseStep& step, Tile tile) {
   const Shape shape = step.shape;
   const Kernels& kernels = kernels_[step.ring];
-  const std::tuple key(step.ring, shape.a, shape.b, shape.c);
+  const Shape axes = step.axes;
+  const std::array key{uint64_t{step.ring}, shape.a, shape.b, shape.c, axes.a, axes.b, axes.c};
   if (const auto known = blockings_.find(key); known != blockings_.end()) return known->second;
-  Blocking blocking = choose_blocking(shape, kernels, tile);
+  Blocking blocking = choose_blocking(shape, axes, kernels, tile);
   if (pool_.size() > 1 && shape.indices() >= kLeastSharedIndices) {
     const Kinds kinds(shape, kernels.lane_bits);
     const uint64_t kept =
@@ -209,6 +215,7 @@ double Loops::contract(PairwiseStep step) {
   Kinds kinds(shape, kernels.lane_bits);
   if (std::popcount(kinds.rows) > std::popcount(kinds.columns)) {
     std::swap(shape.a, shape.b);
+    std::swap(step.axes.a, step.axes.b);
     std::swap(step.a, step.b);
     std::swap(kinds.rows, kinds.columns);
   }
@@ -222,7 +229,7 @@ double Loops::contract(PairwiseStep step) {
   const auto kernel = kernel_of(tile);
   const Blocking blocking = blocking_of(step, tile);
   const uint64_t inside = blocking.inside;
-  const Places places(shape, kernels);
+  const Places places(shape, step.axes, kernels);
 
   const uint64_t rows = lowest(kinds.rows, tile.row_bits);
   const uint64_t columns = lowest(kinds.columns, tile.column_bits);
@@ -247,7 +254,7 @@ double Loops::contract(PairwiseStep step) {
   call.terms_per_turn = call.term_count;
   std::ranges::copy(places.nest(rows).table(), call.rows);
   std::ranges::copy(places.nest(columns).table(), call.columns);
-  call.bypass = blocking.bypass;
+  call.bypass = blocking.bypass && !step.accumulates && step.completes;
   call.prime = step.prime;
   TNSAT_ASSERT(call.term_count <= 1 << kMostTermBits);
 
@@ -278,7 +285,7 @@ double Loops::contract(PairwiseStep step) {
       const Offsets corner = next;
       if (block + 1 < blocks.turns()) next = origin + blocks.at(block + 1);
       if (lookahead) lookahead->aim(own, lines, corner, next);
-      own.accumulate = block & last_sum;
+      own.accumulate = step.accumulates || (block & last_sum);
       double size = 0;
       for (int64_t turn = 0; turn < calls.turns(); ++turn) {
         own.origin = corner + calls.at(turn);

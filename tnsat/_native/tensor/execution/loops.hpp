@@ -2,7 +2,6 @@
 #pragma once
 
 #include <map>
-#include <tuple>
 #include <vector>
 
 #include "tensor/execution/blocking.hpp"
@@ -17,9 +16,11 @@ std::vector<int> vector_widths();
 struct PairwiseStep {
   Ring ring;
   Shape shape;
+  Shape axes;  // Which axes of each tensor the step's indices are.
   const void *a, *b;
   void* c;
-  int64_t plane;  // From a real part to its imaginary part, in entries.
+  bool accumulates, completes;  // Other runs add to the same entries, before it or not after it.
+  int64_t plane;                // From a real part to its imaginary part, in entries.
   double prime;
 };
 
@@ -30,14 +31,14 @@ class Loops {
   // Contracts a step that suits vectors. Returns the size of the largest part in the result.
   double contract(PairwiseStep step);
 
-  bool take_underflow() { return pool_.take_underflow(); }
+  ThreadPool& pool() { return pool_; }
 
  private:
   Blocking blocking_of(const PairwiseStep& step, Tile tile);
 
   const Kernels* kernels_;
   ThreadPool pool_;
-  std::map<std::tuple<Ring, uint64_t, uint64_t, uint64_t>, Blocking> blockings_;
+  std::map<std::array<uint64_t, 7>, Blocking> blockings_;
 };
 
 }  // namespace tnsat

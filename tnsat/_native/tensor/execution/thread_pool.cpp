@@ -56,6 +56,11 @@ void ThreadPool::serve(int worker) {
   }
 }
 
+bool ThreadPool::becomes_idle() {
+  std::unique_lock lock(mutex_);
+  return idle_.wait_for(lock, std::chrono::milliseconds(20), [&] { return busy_ == 0; });
+}
+
 void ThreadPool::run(int64_t count, const Task& task) {
   TNSAT_ASSERT(count > 0 && !task_);
   stopped_ = false;
@@ -82,11 +87,13 @@ void ThreadPool::run(int64_t count, const Task& task) {
   std::exception_ptr failure;
   try {
     work(0);
+    spin_until([&] { return busy_ == 0; });
+    // The last task may be long, and the caller is the only one that can be interrupted.
+    while (!becomes_idle()) Cancellation::poll();
   } catch (...) {
     failure = std::current_exception();
     stopped_ = true;
   }
-  spin_until([&] { return busy_ == 0; });
   std::unique_lock lock(mutex_);
   idle_.wait(lock, [&] { return busy_ == 0; });
   task_ = nullptr;

@@ -35,6 +35,7 @@ class ThreadPool {
  private:
   void work(int worker);
   void serve(int worker);
+  bool becomes_idle();
 
   int size_;
   std::vector<std::thread> threads_;  // Started by the first step that is worth sharing.

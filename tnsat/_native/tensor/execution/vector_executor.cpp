@@ -10,9 +10,9 @@ namespace tnsat {
 namespace {
 
 // A tensor is rescaled once its largest part is further than this many bits from 1. Exact
-// integers never are.
+// integers never are. The eight operands of a fusion must fit the range together.
 template <class Part>
-constexpr int kDriftBits = sizeof(Part) == 8 ? 100 : 20;
+constexpr int kDriftBits = sizeof(Part) == 8 ? 54 : 10;
 
 int64_t centred(int64_t value, int64_t prime) {
   value %= prime;
@@ -55,14 +55,16 @@ bool take_underflow() {
 
 template <class Part>
 VectorExecutor<Part>::VectorExecutor(std::shared_ptr<const Program> program, bool is_complex,
-                                     int threads, int vector_bytes)
+                                     int vector_bytes)
     : Executor(std::move(program)),
       planes_(is_complex ? 2 : 1),
       plane_((program_->arena_entries | 1023) + 1 + 272),
       arena_(planes_ * plane_),
-      loops_(threads, vector_bytes),
+      loops_(program_->threads, vector_bytes),
       states_(program_->ops.size()) {
   if (sizeof(Part) == 4 && !is_complex) throw std::invalid_argument("single precision is complex");
+  for (int worker = 0; worker < program_->threads; ++worker)
+    own_loops_.emplace_back(1, vector_bytes);
 }
 
 template <class Part>
@@ -73,7 +75,7 @@ void VectorExecutor<Part>::use_floats(FloatPass pass) {
   prime_ = 0;
   totals_.clear();
   scale_ = {};
-  loops_.take_underflow();
+  pool().take_underflow();
 }
 
 template <class Part>
@@ -168,14 +170,14 @@ double VectorExecutor<Part>::contract_scalars(const Op& op, const PairwiseStep& 
   const int64_t im = plane_;
   for (int plane = 0; plane < planes_; ++plane) std::ranges::fill(room(op, plane), 0);
   if (step.ring == kReal) {
-    for_each_term(step.shape, kStrides<Part>,
+    for_each_term(step.shape, step.axes, kStrides<Part>,
                   [&](int64_t i, int64_t j, int64_t k) { c[k] += a[i] * b[j]; });
   } else if (step.ring == kModular) {
-    for_each_term(step.shape, kStrides<Part>, [&](int64_t i, int64_t j, int64_t k) {
+    for_each_term(step.shape, step.axes, kStrides<Part>, [&](int64_t i, int64_t j, int64_t k) {
       c[k] = add_product(c[k], a[i], b[j], prime_);
     });
   } else {
-    for_each_term(step.shape, kStrides<Part>, [&](int64_t i, int64_t j, int64_t k) {
+    for_each_term(step.shape, step.axes, kStrides<Part>, [&](int64_t i, int64_t j, int64_t k) {
       c[k] += a[i] * b[j] - a[im + i] * b[im + j];
       c[im + k] += a[i] * b[im + j] + a[im + i] * b[j];
     });
@@ -205,23 +207,44 @@ void VectorExecutor<Part>::rescale(int id) {
 }
 
 template <class Part>
-void VectorExecutor<Part>::contract(int id) {
-  const Op &op = program_->ops[id], &a = program_->ops[op.a], &b = program_->ops[op.b];
+void VectorExecutor<Part>::begin() {
+  take_underflow();
+}
+
+template <class Part>
+double VectorExecutor<Part>::contract(int id, const Turn& turn) {
+  const Op& op = program_->ops[id];
   const Ring floats = planes_ == 1 ? kReal : sizeof(Part) == 8 ? kComplex : kComplexSingle;
+  const auto start = [&](int of, uint64_t corner) {
+    const Op& tensor = program_->ops[of];
+    const int64_t copy =
+        program_->is_inner(of) ? turn.worker * program_->fusions[tensor.fusion].scratch : 0;
+    return &room(tensor, 0)[kStrides<Part>.place(corner)] + copy;
+  };
   const PairwiseStep step{prime_ && !op.exact ? kModular : floats,
                           op.shape,
-                          room(a, 0).data(),
-                          room(b, 0).data(),
-                          room(op, 0).data(),
+                          turn.axes,
+                          start(op.a, turn.corner.a),
+                          start(op.b, turn.corner.b),
+                          start(id, turn.corner.c),
+                          turn.accumulates,
+                          turn.completes,
                           plane_,
                           static_cast<double>(prime_)};
+  if (!op.shape.suits_vectors()) return contract_scalars(op, step);
+  return (turn.worker < 0 ? loops_ : own_loops_[turn.worker]).contract(step);
+}
+
+template <class Part>
+void VectorExecutor<Part>::finish(int id, double size) {
+  const Op& op = program_->ops[id];
   const State &left = states_[op.a], &right = states_[op.b];
   State& state = states_[id];
-  take_underflow();
-  state.size = op.shape.suits_vectors() ? loops_.contract(step) : contract_scalars(op, step);
+  const bool is_inner = program_->is_inner(id);
+  state.size = size;
   state.exponent = left.exponent + right.exponent;
   TNSAT_ASSERT(!prime_ || state.exponent == 0);
-  TNSAT_ASSERT(step.ring != kModular || are_residues(room(op, 0), op.rank, prime_));
+  TNSAT_ASSERT(!prime_ || op.exact || is_inner || are_residues(room(op, 0), op.rank, prime_));
   if (op.existential) {
     for_each_run(op, 0, [](std::span<Part> run, size_t) {
       for (Part& part : run) part = part != 0;
@@ -232,10 +255,10 @@ void VectorExecutor<Part>::contract(int id) {
   const double fall =
       state.size < expected ? expected / std::max(state.size, expected * 0x1p-60) : 1;
   state.cancellation = std::max({left.cancellation, right.cancellation, fall});
-  if (prime_) return;
+  if (prime_ || is_inner) return;
   rescale(id);
   const bool lost = take_underflow();
-  if ((loops_.take_underflow() || lost) && pass_.strict) throw Underflow();
+  if ((pool().take_underflow() || lost) && pass_.strict) throw Underflow();
 }
 
 template <class Part>

@@ -1,6 +1,8 @@
 // The executor on the vector kernels: floats with one exponent for each tensor, or residues.
 #pragma once
 
+#include <deque>
+
 #include "common/pages.hpp"
 #include "tensor/execution/executor.hpp"
 #include "tensor/execution/loops.hpp"
@@ -21,8 +23,7 @@ template <class Part>
 class VectorExecutor : public Executor {
  public:
   // A real executor of doubles takes passes of both kinds.
-  VectorExecutor(std::shared_ptr<const Program> program, bool is_complex, int threads,
-                 int vector_bytes);
+  VectorExecutor(std::shared_ptr<const Program> program, bool is_complex, int vector_bytes);
 
   void use_floats(FloatPass pass);
   void use_residues(int64_t prime, std::vector<int64_t> symbols);
@@ -46,7 +47,10 @@ class VectorExecutor : public Executor {
   };
 
   void load(int id) override;
-  void contract(int id) override;
+  void begin() override;
+  double contract(int id, const Turn& turn) override;
+  void finish(int id, double size) override;
+  ThreadPool& pool() override { return loops_.pool(); }
   void collect(int id, int64_t slot) override;
   double contract_scalars(const Op& op, const PairwiseStep& step);
   void rescale(int id);
@@ -61,6 +65,7 @@ class VectorExecutor : public Executor {
   int64_t plane_;
   Pages<Part> arena_;
   Loops loops_;
+  std::deque<Loops> own_loops_;  // For each thread, in a fusion.
   std::vector<State> states_;
   FloatPass pass_;
   int64_t prime_ = 0;

@@ -5,6 +5,8 @@
 #include <array>
 #include <cmath>
 
+#include "tensor/planning/shape.hpp"
+
 namespace tnsat {
 
 // Past this many indices on a tensor, planning stops and the network counts as hopeless.
@@ -49,6 +51,11 @@ inline double step_seconds(int left, int right, int result, int indices,
   return arithmetic_seconds(indices) +
          traffic_weight *
              (traffic_seconds(left) + traffic_seconds(right) + traffic_seconds(result));
+}
+
+inline double step_seconds(Shape shape) {
+  return step_seconds(std::popcount(shape.a), std::popcount(shape.b), std::popcount(shape.c),
+                      shape.indices());
 }
 
 // A multiply-add on GMP's integers by way of Python, in a step with operands of so many bits.

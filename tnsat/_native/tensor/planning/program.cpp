@@ -244,19 +244,22 @@ double peak_big_bytes(const Program& program) {
 }  // namespace
 
 Program::Program(std::shared_ptr<const Network> source, const Recipe& recipe)
-    : network(std::move(source)), sliced_count(static_cast<int>(recipe.sliced.size())) {
+    : network(std::move(source)),
+      sliced_count(static_cast<int>(recipe.sliced.size())),
+      threads(recipe.threads) {
   if (recipe.pairs.size() + 1 != network->tensors.size()) {
     throw std::invalid_argument("the steps do not join all tensors into one");
   }
   if (sliced_count > 62) throw std::invalid_argument("too many indices are sliced");
   Compiler(*this, recipe).run();
-  schedule(*this, recipe.keep_rank);
+  schedule(*this, recipe);
 }
 
 Estimate::Estimate(const Program& program)
     : seconds_by_level(program.level_count() + 2), big_integer_bytes(peak_big_bytes(program)) {
   double arithmetic = 0, total = 0;
-  for (const Op& op : program.ops) {
+  for (int id = 0; id < std::ssize(program.ops); ++id) {
+    const Op& op = program.ops[id];
     double seconds = kStepOverheadSeconds / 2;
     if (op.is_load()) {
       seconds += power_of_two(op.rank) * 3e-9;
@@ -264,13 +267,16 @@ Estimate::Estimate(const Program& program)
       roundings += op.exact ? 0 : 2;
     } else {
       const Op &a = program.ops[op.a], &b = program.ops[op.b];
-      const double terms = power_of_two(op.shape.indices()), sum = power_of_two(op.shape.summed());
+      const double runs = program.runs(id), terms = runs * power_of_two(op.shape.indices());
+      const double sum = power_of_two(op.shape.summed());
       const bool vectors = op.shape.suits_vectors();
-      seconds += vectors ? step_seconds(a.rank, b.rank, op.rank, op.shape.indices()) : terms * 2e-9;
-      if (vectors) arithmetic += arithmetic_seconds(op.shape.indices());
+      seconds += vectors ? runs * step_seconds(op.shape) : terms * 2e-9;
+      if (vectors) arithmetic += runs * arithmetic_seconds(op.shape.indices());
       big_integer_seconds += terms * big_term_seconds(a.bits, b.bits);
       // The vector kernels sum in blocks of 8 to 128 terms; wide floats, at twice this, in one.
-      if (!op.exact) roundings += 1 + (vectors ? std::min(sum, 128.0) + sum / 2 : sum);
+      const Fusion::Step* fused = program.fused_step(id);
+      const double turns = fused ? power_of_two(std::popcount(fused->summed)) : 1;
+      if (!op.exact) roundings += turns + (vectors ? std::min(sum, 128.0) + turns * sum / 2 : sum);
     }
     seconds_by_level[op.level] += seconds;
     total += seconds;

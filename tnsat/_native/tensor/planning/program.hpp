@@ -26,11 +26,38 @@ struct Op {
   // Level i is the i-th sliced index, the fastest first; above them come the arithmetic of the
   // pass, and then nothing. The op runs again when anything at its level or above has changed.
   int level = 0;
+  int fusion = -1;  // If it is fused, `shape` is that of one turn, and so is an inner result.
   bool exact = false;
   bool existential = false;               // Non-zero entries of the result become 1.
   bool frees_a = false, frees_b = false;  // No later op reads that operand.
 
   bool is_load() const { return a < 0; }
+};
+
+// Steps that run together, once for each value of a few of the last one's indices, so that their
+// inner results stay small.
+struct Fusion {
+  // Nothing is rescaled between the steps, so the sizes of all the operands multiply.
+  static constexpr size_t kMostSteps = 7;
+  static constexpr int kMostLoops = 24;
+
+  struct Step {
+    int op;
+    Shape axes{};                    // Of each stored tensor, those that are not looped over.
+    uint64_t loops = 0, summed = 0;  // The loops on which it depends, and over which it sums.
+    std::array<Shape, kMostLoops> moves{};  // For each loop, its axis in each stored tensor.
+  };
+
+  // A step runs at the start of a task, and again when a loop of its own, or a slower one, moves.
+  double runs(const Step& step) const {
+    return double(uint64_t{1} << std::max(loop_count - std::countr_zero(step.loops), task_bits));
+  }
+
+  int loop_count = 0;
+  // The values of so many of the slowest loops, none of them summed, are tasks for the threads.
+  int task_bits = 0;
+  int64_t scratch = 0;      // Each thread has inner results of its own, so many entries apart.
+  std::vector<Step> steps;  // Consecutive ops.
 };
 
 // The entries of op are added to the totals from `slot` on, or, if the op lacks an index because
@@ -49,6 +76,8 @@ struct Recipe {
   std::vector<double> symbol_bits;
   bool many_passes = false;  // Keep exact subtrees from one pass to the next.
   int keep_rank = 64;        // Larger tensors are computed again rather than kept.
+  int cached_rank = 64;      // Steps are fused to keep larger tensors out of memory.
+  int threads = 1;
 };
 
 struct Program {
@@ -57,18 +86,32 @@ struct Program {
 
   int level_count() const { return static_cast<int>(levels.size()); }
 
+  const Fusion::Step* fused_step(int id) const {
+    if (ops[id].fusion < 0) return nullptr;
+    const std::vector<Fusion::Step>& steps = fusions[ops[id].fusion].steps;
+    return &steps[id - steps[0].op];
+  }
+  bool is_inner(int id) const {
+    return ops[id].fusion >= 0 && id != fusions[ops[id].fusion].steps.back().op;
+  }
+  double runs(int id) const {
+    return ops[id].fusion < 0 ? 1 : fusions[ops[id].fusion].runs(*fused_step(id));
+  }
+
   std::shared_ptr<const Network> network;
   std::vector<Op> ops;
+  std::vector<Fusion> fusions;
   std::vector<Output> outputs;
   std::vector<int> levels;  // The index at each level: the sliced ones, then the fixed ones.
   std::vector<int> level_of, position;  // For each index: its level or -1; its place among axes.
-  int sliced_count;
+  int sliced_count, threads;
   int64_t total_count = 0;
   int64_t arena_entries = 0;
 };
 
 // Orders the ops so that few large tensors are alive at once, and gives each its place.
-void schedule(Program& program, int keep_rank);
+void schedule(Program& program, const Recipe& recipe);
+void fuse(Program& program, int cached_rank);
 
 // What a program will cost, and how far its floats can be trusted.
 struct Estimate {

@@ -114,46 +114,90 @@ bool are_apart(const Op& x, const Op& y) {
   return x.offset + footprint(x.rank) <= y.offset || y.offset + footprint(y.rank) <= x.offset;
 }
 
+// Within one thread's scratch. What a turn leaves for the next has a place to itself.
+void place_inner_results(Program& program, Fusion& fusion) {
+  std::vector<Op>& ops = program.ops;
+  const int first = fusion.steps.front().op, last = fusion.steps.back().op;
+  std::array<bool, Fusion::kMostSteps> lasts{};
+  Arena arena(0);
+  for (int id = first; id <= last; ++id) {
+    for (const int operand : {ops[id].a, ops[id].b}) {
+      if (operand < first || program.runs(operand) == program.runs(id)) continue;
+      lasts[operand - first] = true;
+      ops[operand].offset = arena.take(footprint(ops[operand].rank));
+    }
+  }
+  for (int id = first; id < last; ++id) {
+    if (!lasts[id - first]) ops[id].offset = arena.take(footprint(ops[id].rank));
+    for (const int operand : {ops[id].a, ops[id].b}) {
+      if (operand < first || lasts[operand - first]) continue;
+      arena.give(ops[operand].offset, footprint(ops[operand].rank));
+    }
+  }
+  fusion.scratch = arena.end();
+}
+
+// For each op, the lowest level of those that read it. One too large to keep takes that level.
+std::vector<int> settle_levels(Program& program, int keep_rank) {
+  std::vector<Op>& ops = program.ops;
+  std::vector<int> lowest_reader(ops.size(), program.level_count() + 1);
+  for (int id = static_cast<int>(ops.size()) - 1; id >= 0; --id) {
+    Op& op = ops[id];
+    if (op.rank > keep_rank) op.level = std::min(op.level, lowest_reader[id]);
+    if (op.is_load()) continue;
+    for (const int operand : {op.a, op.b}) {
+      TNSAT_ASSERT(0 <= operand && operand < id && op.level <= ops[operand].level);
+      lowest_reader[operand] = std::min(lowest_reader[operand], op.level);
+    }
+  }
+  return lowest_reader;
+}
+
 }  // namespace
 
-void schedule(Program& program, int keep_rank) {
+void schedule(Program& program, const Recipe& recipe) {
   reorder(program);
+  settle_levels(program, recipe.keep_rank);
+  fuse(program, recipe.cached_rank);
+  const std::vector<int> lowest_reader = settle_levels(program, recipe.keep_rank);
   std::vector<Op>& ops = program.ops;
   const int count = static_cast<int>(ops.size());
 
   // An op that something of a lower level reads must outlive the run that computed it.
-  std::vector<int> lowest_reader(count, program.level_count() + 1), last_reader(count, -1);
+  std::vector<int> last_reader(count, -1);
   std::vector<bool> kept(count);
   for (const Output& output : program.outputs) kept[output.op] = true;
   int64_t kept_entries = 0;
-  for (int id = count - 1; id >= 0; --id) {
+  for (int id = 0; id < count; ++id) {
     Op& op = ops[id];
-    if (op.rank > keep_rank) op.level = std::min(op.level, lowest_reader[id]);
     if (kept[id] || op.level > lowest_reader[id]) {
       kept[id] = true;
       op.offset = std::exchange(kept_entries, kept_entries + footprint(op.rank));
     }
-    if (op.is_load()) continue;
-    for (const int operand : {op.a, op.b}) {
-      TNSAT_ASSERT(operand < id && op.level <= ops[operand].level);
-      lowest_reader[operand] = std::min(lowest_reader[operand], op.level);
-      last_reader[operand] = std::max(last_reader[operand], id);
-    }
+    if (!op.is_load()) last_reader[op.a] = last_reader[op.b] = id;
   }
 
   Arena arena(kept_entries);
-  for (int id = 0; id < count; ++id) {
-    Op& op = ops[id];
-    if (!kept[id]) op.offset = arena.take(footprint(op.rank));
-    TNSAT_ASSERT(op.offset % footprint(0) == 0 && op.offset + footprint(op.rank) <= arena.end());
-    TNSAT_ASSERT(kept[id] ? op.offset < kept_entries : last_reader[id] > id);
-    if (op.is_load()) continue;
-    for (const int operand : {op.a, op.b}) {
-      TNSAT_ASSERT(are_apart(op, ops[operand]));
-      if (kept[operand] || last_reader[operand] != id) continue;
-      TNSAT_ASSERT(lowest_reader[operand] >= ops[operand].level);
-      arena.give(ops[operand].offset, footprint(ops[operand].rank));
-      (operand == op.a ? op.frees_a : op.frees_b) = true;
+  for (int first = 0, last = 0; first < count; first = ++last) {
+    Fusion* const fusion = ops[first].fusion < 0 ? nullptr : &program.fusions[ops[first].fusion];
+    if (fusion) last = fusion->steps.back().op;
+    if (!kept[last]) ops[last].offset = arena.take(footprint(ops[last].rank));
+    TNSAT_ASSERT(ops[last].offset % footprint(0) == 0 && (kept[last] || last_reader[last] > last));
+    if (fusion) {
+      place_inner_results(program, *fusion);
+      const int64_t size = fusion->scratch * program.threads, start = arena.take(size);
+      for (int id = first; id < last; ++id) ops[id].offset += start;
+      arena.give(start, size);
+    }
+    for (int id = first; id <= last && !ops[id].is_load(); ++id) {
+      Op& op = ops[id];
+      for (const int operand : {op.a, op.b}) {
+        TNSAT_ASSERT(are_apart(op, ops[operand]));
+        if (operand >= first || kept[operand] || last_reader[operand] != id) continue;
+        TNSAT_ASSERT(lowest_reader[operand] >= ops[operand].level);
+        arena.give(ops[operand].offset, footprint(ops[operand].rank));
+        (operand == op.a ? op.frees_a : op.frees_b) = true;
+      }
     }
   }
   program.arena_entries = arena.end() + footprint(0);  // A vector load may read past a tensor.

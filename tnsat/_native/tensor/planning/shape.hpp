@@ -30,9 +30,15 @@ struct Dense {
   int64_t operator[](int bit) const { return int64_t{1} << bit; }
 };
 
+// The axes of each tensor that a step runs over, if it takes the whole of them.
+inline Shape all_axes(Shape shape) {
+  const auto all = [](uint64_t mask) { return (uint64_t{1} << std::popcount(mask)) - 1; };
+  return {all(shape.a), all(shape.b), all(shape.c)};
+}
+
 // Calls term(a, b, c) with the positions of the entries in each product of a step.
 template <class Layout, class Term>
-void for_each_term(Shape shape, const Layout& strides, Term&& term) {
+void for_each_term(Shape shape, Shape axes, const Layout& strides, Term&& term) {
   TNSAT_ASSERT(shape.is_well_formed());
   const int count = shape.indices();
   std::array<std::array<int64_t, 3>, 64> moves;
@@ -40,16 +46,19 @@ void for_each_term(Shape shape, const Layout& strides, Term&& term) {
   const std::array<uint64_t, 3> masks{shape.a, shape.b, shape.c};
   for (size_t tensor = 0; tensor < masks.size(); ++tensor) {
     int64_t below = 0;
-    for (int bit = 0, axis = 0; bit < count; ++bit) {
-      const int64_t stride = masks[tensor] >> bit & 1 ? strides[axis++] : 0;
+    uint64_t rest = tensor == 0 ? axes.a : tensor == 1 ? axes.b : axes.c;
+    for (int bit = 0; bit < count; ++bit) {
+      const bool has = masks[tensor] >> bit & 1;
+      const int64_t stride = has ? strides[std::countr_zero(rest)] : 0;
+      if (has) rest &= rest - 1;
       moves[bit][tensor] = stride - below;
       below += stride;
     }
   }
   int64_t a = 0, b = 0, c = 0;
   for (uint64_t next = 1;; ++next) {
-    TNSAT_ASSERT(a < strides[std::popcount(shape.a)] && b < strides[std::popcount(shape.b)] &&
-                 c < strides[std::popcount(shape.c)]);
+    TNSAT_ASSERT(a < strides[std::bit_width(axes.a)] && b < strides[std::bit_width(axes.b)] &&
+                 c < strides[std::bit_width(axes.c)]);
     term(a, b, c);
     if (next >> count) return;
     const auto& by = moves[std::countr_zero(next)];
