@@ -73,6 +73,11 @@ def reference(theirs, bra, ket):
     return complex(np.vdot(_vector(bra), Statevector(_vector(ket)).evolve(theirs).data))
 
 
+def evolved(theirs, ket):
+    """All amplitudes, with qubit 0 changing slowest."""
+    return Statevector(_vector(ket)).evolve(theirs).reverse_qargs().data
+
+
 def summed(diagram, outputs=()):
     """A diagram with no spider weights, contracted by NumPy at the given output bits."""
 

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from tnsat._check.verdict import check
     from tnsat._circuits.amplitude import amplitude, amplitudes
+    from tnsat._circuits.expectation import expectation
     from tnsat._counting.count import count
     from tnsat._draw.picture import draw
     from tnsat._formats.read import read
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from tnsat._numbers.cyclotomic import Cyclotomic
     from tnsat._numbers.widefloat import WideFloat
     from tnsat._plan.planning import plan
+    from tnsat._queries.sample import sample
     from tnsat.interop._einsum import contract
 
 __version__ = "0.1.0"
@@ -42,8 +44,10 @@ __all__ = [
     "contract",
     "count",
     "draw",
+    "expectation",
     "plan",
     "read",
+    "sample",
     "write",
 ]
 
@@ -63,8 +67,10 @@ _HOMES = {
     "contract": "interop._einsum",
     "count": "_counting.count",
     "draw": "_draw.picture",
+    "expectation": "_circuits.expectation",
     "plan": "_plan.planning",
     "read": "_formats.read",
+    "sample": "_queries.sample",
     "write": "_formats.write",
 }
 # opt_einsum and autoray look a backend's functions up by name in the package that it names.

@@ -25,7 +25,7 @@ def undone(circuit):
 
 @pytest.mark.parametrize("engine", ["auto", *ENGINES, "cdp-2sat", "cdp-3sat"])
 @pytest.mark.parametrize("seed", range(10))
-def test_random_circuits_agree_with_qiskit(seed, engine):
+def test_random_circuits_agree_with_qiskit(seed, engine, both_routes):
     rng = random.Random(seed)
     ours, theirs = random_pair(rng, 4, 6 if "sat" in engine else 12, modified=True)
     bra, ket = random_state(rng, 4), random_state(rng, 4)
@@ -38,7 +38,7 @@ def test_random_circuits_agree_with_qiskit(seed, engine):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_deeper_circuits_agree_with_qiskit_and_quimb(seed):
+def test_deeper_circuits_agree_with_qiskit_and_quimb(seed, both_routes):
     tensor = pytest.importorskip("quimb.tensor")
     rng = random.Random(seed)
     names = ("h", "t", "sx", "cx", "cz", "ry", "rzz", "ccx", "iswap", "u3", "crz")
@@ -57,7 +57,7 @@ def test_deeper_circuits_agree_with_qiskit_and_quimb(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_exact_values_are_the_same_on_both_engines(seed):
+def test_exact_values_are_the_same_on_both_engines(seed, both_routes):
     rng = random.Random(seed)
     ours, theirs = random_pair(rng, 4, 20, CLIFFORD_T)
     bra, ket = random_state(rng, 4), random_state(rng, 4)
@@ -69,7 +69,7 @@ def test_exact_values_are_the_same_on_both_engines(seed):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-def test_exact_closed_forms(engine):
+def test_exact_closed_forms(engine, both_routes):
     half = Fraction(1, 2)
     assert amplitude(Circuit(1).t(0), exact=True, engine=engine).value == Cyclotomic(half, half)
     assert amplitude(EXAMPLE, bra="101100", ket="0", exact=True, engine=engine).value == 1
@@ -106,7 +106,7 @@ def test_small_angles_keep_all_their_digits(angle):
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("seed", range(8))
-def test_noise_round_zero_is_within_the_error(seed, engine):
+def test_noise_round_zero_is_within_the_error(seed, engine, both_routes):
     # rx(a)·rz(b) is undone through other angles, so that nothing cancels symbolically.
     rng, circuit = random.Random(seed), Circuit(2)
     a, b = rng.uniform(0.2, 3), rng.uniform(0.2, 3)
@@ -118,7 +118,7 @@ def test_noise_round_zero_is_within_the_error(seed, engine):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-def test_values_below_the_range_of_a_double(engine):
+def test_values_below_the_range_of_a_double(engine, both_routes):
     circuit = Circuit(2400)
     for qubit in range(2400):
         circuit.ry(2.0, qubit)
@@ -128,7 +128,7 @@ def test_values_below_the_range_of_a_double(engine):
     assert result.error < abs(result.value) * 1e-9
 
 
-def test_a_wide_clifford_circuit_and_its_inverse():
+def test_a_wide_clifford_circuit_and_its_inverse(both_routes):
     ours, _ = random_pair(random.Random(0), 120, 3000, CLIFFORD)
     for qubit in range(5):
         ours.t(qubit).h(qubit)
@@ -137,7 +137,7 @@ def test_a_wide_clifford_circuit_and_its_inverse():
     )
 
 
-def test_a_wide_fourier_transform():
+def test_a_wide_fourier_transform(both_routes):
     qubits, x, y = 48, 0x9E3779B97F4A, 0x7F4A7C15F39C
     circuit = Circuit(qubits)
     for a in range(qubits):
@@ -150,7 +150,7 @@ def test_a_wide_fourier_transform():
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("seed", range(6))
-def test_many_bras(seed, engine):
+def test_many_bras(seed, engine, both_routes):
     rng = random.Random(seed)
     ours, theirs = random_pair(rng, 4, 10, *([CLIFFORD_T] * (seed % 2)))
     ket = random_state(rng, 4)
@@ -161,7 +161,7 @@ def test_many_bras(seed, engine):
     assert [complex(result.value) for result in results] == pytest.approx(expected, abs=1e-12)
 
 
-def test_many_bras_of_a_wide_clifford_circuit():
+def test_many_bras_of_a_wide_clifford_circuit(both_routes):
     rng = random.Random(0)
     ours, _ = random_pair(rng, 90, 2000, CLIFFORD)
     bras = [random_state(rng, 90) for _ in range(3)]
@@ -175,7 +175,7 @@ def test_many_bras_of_a_wide_clifford_circuit():
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-def test_noise_in_a_matrix_is_within_the_error(engine):
+def test_noise_in_a_matrix_is_within_the_error(engine, both_routes):
     nought = math.cos(math.pi / 2)
     circuit = Circuit(90).unitary([[nought, -1], [1, nought]], 0)
     noise, small = amplitudes(circuit, ["0" + "+" * 89, "1" + "+" * 89], ket="0", engine=engine)

@@ -21,7 +21,7 @@ def rows(path):
 
 
 @pytest.mark.parametrize("family", ["grcs", "qasmbench", "qsim", "reversible", "sycamore"])
-def test_reference_amplitudes(corpus, family):
+def test_reference_amplitudes(corpus, family, both_routes):
     chosen = [row for row in rows(corpus / "amplitudes.tsv") if f"/{family}/" in row["file"]]
     assert chosen
     if not os.environ.get("TNSAT_SLOW"):
@@ -33,6 +33,17 @@ def test_reference_amplitudes(corpus, family):
         value = tnsat.amplitude(circuits[row["file"]], bra=row["bra"], ket=row["ket"]).value
         expected = complex(float(row["real"]), float(row["imag"]))
         assert abs(value - expected) <= max(1e-9 * abs(expected), float(row["floor"])), row
+
+
+def test_deep_circuits(corpus):
+    folder = corpus.parent / "circuits"
+    if not folder.is_dir():
+        pytest.skip("there is no folder of deep circuits beside the corpus")
+    for row in rows(folder / "REFERENCE.tsv"):
+        value = tnsat.amplitude(folder / row["file"], bra=row["bra"], ket="0").value
+        assert abs(value - complex(float(row["real"]), float(row["imag"]))) <= float(
+            row["floor"]
+        ), row
 
 
 @pytest.mark.parametrize(

@@ -65,7 +65,7 @@ def nearly_clifford(rng, qubits=3):
 
 
 @pytest.mark.parametrize("route", ROUTES, ids=str)
-def test_nearly_clifford_circuits(route):
+def test_nearly_clifford_circuits(route, both_routes):
     for seed in range(40):
         assert_honest(*nearly_clifford(random.Random(seed)), route)
 

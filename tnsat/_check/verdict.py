@@ -25,6 +25,7 @@ def check(
     source: Any = None,
     *,
     claim: object = None,
+    equals: Any = None,
     solver: SolverLike | Iterable[SolverLike] = (),
     shrink: bool = False,
     random: int | None = None,
@@ -46,6 +47,8 @@ def check(
     With `random` in place of a source, that many seeded formulae of the given `types` are checked.
     `shrink` makes the `witness` of a mismatch small. `tolerance` is relative, and is for floats.
     Past a limit the verdict is `unknown`; `timeout` holds for each instance.
+    With `equals`, two circuits `agree` if they are the same unitary up to a phase, and the
+    finding's `answer` names that phase.
 
     >>> check([[1, 2], [-1, 3]], claim=4).verdict
     'agree'
@@ -54,6 +57,14 @@ def check(
     """
     budget = Budget.of(threads, memory, timeout, seed, progress)
     checker = make_checker(budget, solver, engine, tolerance, shrink)
+    if equals is not None:
+        from tnsat._check.equivalence import check_equal
+
+        if source is None or checker.solvers or (claim, random, bra, ket) != (None, None, "+", "+"):
+            raise InputError(
+                "`equals` compares one circuit with another, on all states, and no solver"
+            )
+        return check_equal(source, equals, format, engine, tolerance, budget)
     if (source is None) == (random is None):
         raise InputError(f"give either an instance to check or {option('random')}")
     if random is None:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from tnsat._circuits.bras import expanded
-from tnsat._circuits.task import PRECISIONS, AmplitudeTask
+from tnsat._circuits.bras import Bras
+from tnsat._circuits.task import PRECISIONS, AmplitudeTask, checked_tolerance, results_of
 from tnsat._formats.read import read_file
 from tnsat._formats.source import Path, is_file, name_of
 from tnsat._model.arguments import entry_point
@@ -15,13 +15,15 @@ from tnsat._model.circuit import Circuit
 from tnsat._model.errors import InputError
 from tnsat._model.literals import described
 from tnsat._model.result import Result
-from tnsat._zh.from_circuit import product_state
+from tnsat._model.states import product_state
 
 if TYPE_CHECKING:
     from tnsat._tensor.contraction import Contraction
 
 
-def as_circuit(source: Any, *, format: str | None = None, budget: Budget | None = None) -> Circuit:
+def as_circuit(
+    source: Any, *, format: str | None = None, budget: Budget | None = None, name: str = "source"
+) -> Circuit:
     """A `Circuit` from a file, from OpenQASM text, or from another library's circuit."""
     found = source
     if is_file(source):
@@ -35,9 +37,9 @@ def as_circuit(source: Any, *, format: str | None = None, budget: Budget | None 
     if isinstance(found, Circuit):
         return found
     if hasattr(source, "clauses"):
-        raise InputError("`source` is a formula, not a circuit: ask for its count")
+        raise InputError(f"`{name}` is a formula, not a circuit: ask for its count")
     kinds = "a path, a file object, OpenQASM text, or a circuit of tnsat, Qiskit, Cirq, pytket"
-    raise InputError(f"`source` must be {kinds} or quimb, not {described(source)}")
+    raise InputError(f"`{name}` must be {kinds} or quimb, not {described(source)}")
 
 
 @entry_point
@@ -49,6 +51,7 @@ def amplitude(
     engine: str = "auto",
     exact: bool = False,
     precision: str = "double",
+    tolerance: float | None = None,
     format: str | None = None,
     threads: int | None = None,
     memory: int | str | None = None,
@@ -66,6 +69,7 @@ def amplitude(
     A state has one of `01+-` for each qubit, qubit 0 first, or a single one for all. The value is
     a `complex`, or a `WideFloat` below that type's range, with an estimate of its `error`. With
     `exact`, a Clifford+T circuit gives a `Cyclotomic`. `precision="single"` contracts in complex64.
+    `tolerance` is an absolute error that compression may add, and `error` includes it.
 
     `plan` and `optimizer` belong to the tensor engine.
     Raises `InputError` for bad input, and `LimitError` past `timeout` seconds or `memory`.
@@ -85,6 +89,7 @@ def amplitude(
         engine=engine,
         exact=exact,
         precision=precision,
+        tolerance=tolerance,
         cluster=cluster,
         checkpoint=checkpoint,
         plan=plan,
@@ -101,6 +106,7 @@ def amplitudes(
     engine: str = "auto",
     exact: bool = False,
     precision: str = "double",
+    tolerance: float | None = None,
     format: str | None = None,
     threads: int | None = None,
     memory: int | str | None = None,
@@ -119,10 +125,10 @@ def amplitudes(
     circuit = as_circuit(source, format=format, budget=budget)
     if not isinstance(bras, Iterable) or isinstance(bras, bytes):
         raise InputError(f"`bras` must be a list of strings, not {described(bras)}")
-    full = expanded([bras] if isinstance(bras, str) else bras, circuit.qubits, budget)
-    return circuit_amplitudes(
-        circuit, full, ket, budget, engine=engine, exact=exact, precision=precision
-    )
+    ket = product_state(ket, circuit.qubits, "ket")
+    task = AmplitudeTask(ket, budget, engine, exact, precision, checked_tolerance(tolerance))
+    patterns = Bras([bras] if isinstance(bras, str) else bras, circuit.qubits, budget)
+    return results_of(task.run(circuit, patterns), exact, budget)
 
 
 def amplitude_contraction(
@@ -136,9 +142,11 @@ def amplitude_contraction(
     **options: Any,
 ) -> Contraction:
     """The cheapest of the contractions that give the amplitude. `options` go to `Contraction`."""
+    from tnsat._circuits.path_sums import contraction
+
     bra, ket = product_state(bra, circuit.qubits, "bra"), product_state(ket, circuit.qubits, "ket")
     task = AmplitudeTask(ket, budget, exact=exact, precision=PRECISIONS[single], planning=options)
-    return task.contraction(circuit, bra)
+    return contraction(task, circuit, bra)
 
 
 def circuit_amplitude(
@@ -150,30 +158,15 @@ def circuit_amplitude(
     engine: str = "auto",
     exact: bool = False,
     precision: str = "double",
+    tolerance: float | None = None,
     cluster: Any = None,
     checkpoint: Path | None = None,
     **planning: Any,
 ) -> Result:
     """`amplitude`, for a circuit that has been read and a clock that is running."""
     bra, ket = product_state(bra, circuit.qubits, "bra"), product_state(ket, circuit.qubits, "ket")
-    task = AmplitudeTask(ket, budget, engine, exact, precision, cluster, checkpoint, planning)
-    return task.run(circuit, [bra])[0]
-
-
-def circuit_amplitudes(
-    circuit: Circuit,
-    bras: list[str],
-    ket: str,
-    budget: Budget,
-    *,
-    engine: str = "auto",
-    exact: bool = False,
-    precision: str = "double",
-) -> list[Result]:
-    """`amplitudes`, for bras that have a letter for each qubit."""
+    allowed = checked_tolerance(tolerance)
     task = AmplitudeTask(
-        product_state(ket, circuit.qubits, "ket"), budget, engine, exact, precision
+        ket, budget, engine, exact, precision, allowed, cluster, checkpoint, planning
     )
-    distinct = list(dict.fromkeys(bras))
-    by_bra = dict(zip(distinct, task.run(circuit, distinct), strict=True))
-    return [by_bra[bra] for bra in bras]
+    return results_of(task.run(circuit, Bras([bra], circuit.qubits, budget)), exact, budget)[0]

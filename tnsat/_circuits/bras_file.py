@@ -9,7 +9,7 @@ from tnsat._formats.source import read_text
 from tnsat._model.budget import Budget
 from tnsat._model.errors import InputError
 from tnsat._model.pace import Pace
-from tnsat._zh.from_circuit import OPEN, product_state
+from tnsat._model.states import OPEN, product_state
 
 
 def read_bras(path: str, qubits: int, budget: Budget | None = None) -> list[str]:

@@ -11,7 +11,6 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from tnsat._model.budget import Budget
 from tnsat._model.log import explain
 from tnsat._model.pace import Pace
 from tnsat._tensor.contraction import Contraction
@@ -80,13 +79,13 @@ def _forms(
             )
 
 
-def _cheapest(candidates: dict[str, Contraction], budget: Budget) -> str:
+def _cheapest(candidates: dict[str, Contraction], limit: float) -> str:
     """Quick plans rank the diagrams only roughly, so those near the best are planned further."""
     turn, margin = 0.02, 256.0
     while True:
         kind, best = min(candidates.items(), key=lambda item: (item[1].seconds, item[1].width))
         candidates = {k: c for k, c in candidates.items() if c.seconds <= margin * best.seconds}
-        worth = _SHARE * min(best.seconds, budget.remaining)
+        worth = _SHARE * min(best.seconds, limit)
         if len(candidates) == 1 or turn * len(candidates) > worth or margin < 4:
             return kind
         for candidate in candidates.values():
@@ -95,15 +94,25 @@ def _cheapest(candidates: dict[str, Contraction], budget: Budget) -> str:
 
 
 def best_contraction(
-    plain: PathSum, qubits: int, pace: Pace, *, exact: bool, optimizer: Any = None, **options: Any
+    plain: PathSum,
+    qubits: int,
+    pace: Pace,
+    *,
+    exact: bool,
+    optimizer: Any = None,
+    rival: float = math.inf,
+    **options: Any,
 ) -> Contraction:
-    """`pace` holds the memory of the circuit and of its sum. `options` go to `Contraction`."""
+    """`pace` holds the memory of the circuit and of its sum. `options` go to `Contraction`.
+
+    `rival` is the time within which another method is sure to answer.
+    """
     options |= {"exact": exact, "rounding": "estimate"}
     candidates: dict[str, Contraction] = {}
     assert pace.budget
 
     def best() -> float:
-        return min((candidate.seconds for candidate in candidates.values()), default=math.inf)
+        return min((min(x.seconds, rival) for x in candidates.values()), default=math.inf)
 
     for kind, form in _forms(plain, qubits, pace, best):
         if exact and not form.is_exact:
@@ -127,7 +136,7 @@ def best_contraction(
         candidates[kind] = candidate
     if not candidates:
         check_exact(plain, exact)
-    kind = _cheapest(candidates, pace.budget)
+    kind = _cheapest(candidates, min(rival, pace.budget.remaining))
     chosen = candidates[kind]
     explain("taking the %s diagram, the cheapest of %d", kind, len(candidates))
     if optimizer is None:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from tnsat._model.circuit import Circuit, Matrix, with_gates
+from tnsat._model.circuit import Circuit, Matrix, gates_of, with_gates
 from tnsat._model.log import explain
 from tnsat._model.pace import Pace
 from tnsat._model.result import Result
@@ -25,7 +25,7 @@ def _cleaned(matrix: Matrix) -> Matrix:
 def with_matrix_noise(
     circuit: Circuit, compute: Callable[[Circuit], list[Result]], pace: Pace
 ) -> list[Result]:
-    results, gates = compute(circuit), circuit.gates
+    results, gates = compute(circuit), gates_of(circuit, pace.budget)
     matrices = pace.over(gate.matrix for gate in gates if gate.matrix)
     entries = (abs(x) for matrix in matrices for row in matrix for x in row)
     # Gates have norm 1, so no amplitude moves by more than the sum of what is taken out.

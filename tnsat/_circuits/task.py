@@ -1,32 +1,41 @@
-"""Checks what is asked of a circuit, hands it to an engine, and gives the values one type."""
+"""Checks what is asked of a circuit, races the methods for it, and gives the values one type."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from tnsat._circuits.bras import bra_bytes, common_bra, output_bits
-from tnsat._circuits.noise import with_matrix_noise
+from tnsat._circuits.bras import Bras
+from tnsat._circuits.methods.gates import native_gates
+from tnsat._circuits.methods.network import loading_seconds, network_method
+from tnsat._circuits.methods.race import Race
+from tnsat._circuits.values import Amplitudes, Answer, Final, NativeMethods, sharpest
 from tnsat._formats.source import Path
+from tnsat._model.arguments import bad_value
 from tnsat._model.budget import Budget
-from tnsat._model.circuit import Circuit, starting_state
+from tnsat._model.circuit import Circuit, gate_count, starting_state
 from tnsat._model.engines import check_engine
 from tnsat._model.errors import InputError, option
-from tnsat._model.log import explain
 from tnsat._model.pace import Pace
 from tnsat._model.result import Result
+from tnsat._native import tensor as native
 from tnsat._numbers.cyclotomic import Cyclotomic, Exact
 from tnsat._numbers.widefloat import WideFloat
-from tnsat._zh.from_circuit import circuit_pace, circuit_sum
 
 if TYPE_CHECKING:
-    from tnsat._tensor.contraction import Contraction
+    from tnsat._circuits.path_sums import PathSumPlan
 
 PRECISIONS = ("double", "single")
 
-_BYTES_PER_OUTPUT = 24  # of a bra, in the lists of bits that the contraction is given
+_PATH_SUM_SECONDS = 60e-6  # For each gate, to make the diagrams and give them first plans.
+
+
+def checked_tolerance(tolerance: float | None) -> float:
+    if tolerance is not None and not 0 <= tolerance < math.inf:
+        raise bad_value("tolerance", "an absolute error of 0 or more", tolerance)
+    return tolerance or 0.0
 
 
 @dataclass(frozen=True)
@@ -38,6 +47,7 @@ class AmplitudeTask:
     engine: str = "auto"
     exact: bool = False
     precision: str = "double"
+    tolerance: float = 0.0
     cluster: Any = None
     checkpoint: Path | None = None
     planning: Mapping[str, Any] = field(default_factory=dict)
@@ -55,97 +65,70 @@ class AmplitudeTask:
         if given and self.engine.startswith("cdp"):
             raise InputError(f"--{given[0]} is for the tensor engine, not for {self.engine}")
 
-    def contraction(self, circuit: Circuit, bra: str, **options: Any) -> Contraction:
-        from tnsat._circuits.candidates import best_contraction
+    def run(self, circuit: Circuit, bras: Bras) -> Answer:
+        if not bras.count:
+            return []
+        is_search = self.engine.startswith("cdp")
+        # Stored files and other machines belong to the path sum.
+        given = (self.cluster, self.checkpoint, *self.planning.values())
+        if not is_search and circuit.qubits and all(x is None for x in given):
+            race = self.race(circuit, native_gates(circuit, self.budget), bras)
+            return sharpest(race, circuit, self.tolerance, self.budget)
+        from tnsat._circuits.path_sums import PathSumPlan, search_values
 
-        pace = circuit_pace(self.budget)
-        outputs = len(bra) - sum(map(bra.count, "01+-"))
-        pace.hold(options.get("runs", 0) * (bra_bytes(len(bra)) + _BYTES_PER_OUTPUT * outputs))
-        return best_contraction(
-            circuit_sum(circuit, bra, self.ket, rounded=not self.exact, pace=pace),
-            circuit.qubits,
-            pace,
-            exact=self.exact,
-            single=self.precision == "single",
-            identity=partial(self._identity, circuit, bra),
-            **self.planning,
-            **options,
-        )
+        if is_search:
+            return _for_each(bras, search_values(self, circuit, _distinct(bras)))
+        return _for_each(bras, PathSumPlan(self, circuit, _distinct(bras), math.inf).run())
 
-    def _identity(self, circuit: Circuit, bra: str) -> str:
-        from tnsat._tensor.storage.identity import circuit_hash
-
+    def race(self, circuit: Circuit, gates: native.Gates, bras: Bras) -> Race[Answer]:
+        """The gates have the same amplitudes as the circuit."""
         ket = starting_state(circuit, self.ket)
-        return circuit_hash(circuit, bra, ket, self.exact, circuit_pace(self.budget))
+        others = NativeMethods(gates, ket, bras, self.budget, self.exact, self.tolerance)
 
-    def run(self, circuit: Circuit, bras: list[str]) -> list[Result]:
-        def values(version: Circuit) -> list[Result]:
-            # A checkpoint and a saved plan belong to the circuit as it was given.
-            task = self if version is circuit else replace(self, checkpoint=None, planning={})
-            return task._values(version, bras)
+        def build() -> PathSumPlan:
+            from tnsat._circuits.path_sums import PathSumPlan
 
-        pace = Pace(self.budget, "contracting")
-        results = with_matrix_noise(circuit, values, pace)
-        seconds = self.budget.elapsed
-        return [self._finished(result, seconds) for result in pace.over_many(results)]
+            return PathSumPlan(self, circuit, _distinct(bras), others.certain_seconds)
 
-    def _values(self, circuit: Circuit, bras: list[str]) -> list[Result]:
-        if len(bras) <= 1 or self.engine.startswith("cdp"):
-            return [self._value(circuit, bra) for bra in bras]
-        pace = circuit_pace(self.budget)
-        common, started = common_bra(bras, pace), self.budget.elapsed
-        shared = self.contraction(circuit, common, fixed=True, runs=len(bras))
-        setup = self.budget.elapsed - started
-        if shared.seconds > setup * len(bras):
-            # A fixed bra lets the rewrites go further, at times all the way.
-            first = self.contraction(circuit, bras[0])
-            if (setup + first.seconds) * len(bras) < shared.seconds:
-                # First plans are rough, so the shared one gets its chance.
-                shared.improve(0.1 * (setup + first.seconds) * len(bras))
-                first.improve(0.1 * min(first.seconds, shared.seconds))
-            if (setup + first.seconds) * len(bras) < shared.seconds:
-                explain("%d bras: contracting each alone, which is planned to be faster", len(bras))
-                return [first.run(), *(self._value(circuit, bra) for bra in bras[1:])]
-        explain("%d bras: one plan for all, about %.3g s", len(bras), shared.seconds)
-        return shared.at([output_bits(bra, common) for bra in pace.over(bras)])
+        def finish(plan: PathSumPlan) -> Answer:
+            return _for_each(bras, plan.run())
 
-    def _value(self, circuit: Circuit, bra: str) -> Result:
-        run = None
-        if self.cluster is not None or self.checkpoint is not None:
-            from tnsat._cluster.distributed_run import DistributedRun
+        size = gate_count(circuit) + circuit.qubits / 10
+        setup = loading_seconds() + 1e-3 + _PATH_SUM_SECONDS * size + bras.seconds
+        return Race([*others.all(), network_method(setup, build, finish)], self.budget)
 
-            run = DistributedRun(cluster=self.cluster, checkpoint=self.checkpoint)
-        if not self.engine.startswith("cdp"):
-            return self.contraction(circuit, bra).run(run)
-        from tnsat._circuits.search import searched
 
-        pace = circuit_pace(self.budget)
-        path_sum = circuit_sum(circuit, bra, self.ket, pace=pace)
-        if run is None:
-            return searched(path_sum, pace, self.engine, self.exact)
-        from tnsat._cluster.distributed_search import DistributedSearch
+def _distinct(bras: Bras) -> list[str]:
+    return list(dict.fromkeys(bras.listed()))
 
-        identity = partial(self._identity, circuit, bra)
-        with DistributedSearch(run, identity, self.engine, self.exact, self.budget) as cubes:
-            result = cubes.result or searched(path_sum, pace, self.engine, self.exact, cubes)
-            cubes.finish(result)
-            return result
 
-    def _finished(self, result: Result, seconds: float) -> Result:
-        value, error = result.value, result.error
-        if self.exact:
-            assert isinstance(value, Exact)
-            value = Cyclotomic() + value
-        elif not (isinstance(value, complex) and isinstance(error, float) and error):
-            wide = WideFloat.of(value)
-            value = WideFloat(complex(wide.mantissa), wide.exponent).narrowed()
-            narrow = max(WideFloat.of(error), abs(wide) * 2.0**-52).narrowed()
-            error = narrow if isinstance(narrow, WideFloat) else narrow.real
-        return Result(
-            value=value,
-            exact=self.exact,
-            engine=result.engine,
-            error=error,
-            seconds=seconds,
-            cost=result.cost,
-        )
+def _for_each(bras: Bras, results: list[Result]) -> Final:
+    by_bra = dict(zip(_distinct(bras), results, strict=True))
+    return Final(by_bra[bra] for bra in bras.listed())
+
+
+def results_of(answer: Answer, exact: bool, budget: Budget) -> list[Result]:
+    seconds = budget.elapsed
+    if isinstance(answer, Amplitudes):
+        return answer.results(seconds)
+    return [_finished(x, exact, seconds) for x in Pace(budget, "contracting").over_many(answer)]
+
+
+def _finished(result: Result, exact: bool, seconds: float) -> Result:
+    value, error = result.value, result.error
+    if exact:
+        assert isinstance(value, Exact)
+        value = Cyclotomic() + value
+    elif not (isinstance(value, complex) and isinstance(error, float) and error):
+        wide = WideFloat.of(value)
+        value = WideFloat(complex(wide.mantissa), wide.exponent).narrowed()
+        narrow = max(WideFloat.of(error), abs(wide) * 2.0**-52).narrowed()
+        error = narrow if isinstance(narrow, WideFloat) else narrow.real
+    return Result(
+        value=value,
+        exact=exact,
+        engine=result.engine,
+        error=error,
+        seconds=seconds,
+        cost=result.cost,
+    )

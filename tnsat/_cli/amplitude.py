@@ -3,18 +3,28 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from itertools import chain
 
-from tnsat._circuits.amplitude import as_circuit, circuit_amplitude, circuit_amplitudes
-from tnsat._circuits.bras import expanded
+from tnsat._circuits.amplitude import as_circuit, circuit_amplitude
+from tnsat._circuits.bras import Bras
 from tnsat._circuits.bras_file import read_bras
-from tnsat._circuits.task import PRECISIONS
+from tnsat._circuits.task import PRECISIONS, AmplitudeTask, checked_tolerance, results_of
+from tnsat._circuits.values import Amplitudes
 from tnsat._cli import options
-from tnsat._cli.output import print_json, print_lines
-from tnsat._formats.results import amplitude_remarks, amplitude_text, result_fields, state_text
+from tnsat._cli.output import print_json, print_lines, print_text
+from tnsat._formats.numbers import bound_text
+from tnsat._formats.results import (
+    amplitude_remarks,
+    amplitude_rows,
+    amplitude_text,
+    has_plain_digits,
+    result_fields,
+    state_text,
+)
 from tnsat._model.errors import InputError
 from tnsat._model.result import Result
+from tnsat._model.states import OPEN, product_state
 from tnsat._model.terminal import say
-from tnsat._zh.from_circuit import OPEN, product_state
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -35,6 +45,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         default="double",
         help="complex128 or complex64 (default: double)",
     )
+    options.add_tolerance(parser, "the amplitude")
     options.add_output(parser)
     options.add_limits(parser)
     options.add_long_runs(parser)
@@ -51,15 +62,24 @@ def run(args: Namespace) -> int:
     how = options.keywords(args, "engine", "exact", "precision")
     if args.bras is None and OPEN not in args.bra:
         bra = product_state(args.bra, circuit.qubits, "bra")
-        result = circuit_amplitude(circuit, bra, ket, budget, **how, **options.long_runs(args))
+        result = circuit_amplitude(
+            circuit, bra, ket, budget, **how, tolerance=args.tolerance, **options.long_runs(args)
+        )
         _print_one(result, bra, ket, args)
         return 0
     for name, value in options.long_runs(args).items():
         if value is not None:
             raise InputError(f"--{name} takes a single amplitude, not --bras or open qubits")
     patterns = [args.bra] if args.bras is None else read_bras(args.bras, circuit.qubits, budget)
-    bras = expanded(patterns, circuit.qubits, budget)
-    _print_many(circuit_amplitudes(circuit, bras, ket, budget, **how), bras, ket, args)
+    bras = Bras(patterns, circuit.qubits, budget)
+    task = AmplitudeTask(ket, budget, **how, tolerance=checked_tolerance(args.tolerance))
+    answer = task.run(circuit, bras)
+    if isinstance(answer, Amplitudes) and has_plain_digits(answer.error):
+        _print_from_state(answer, bras, ket, budget.elapsed, args)
+    else:
+        _print_many(results_of(answer, args.exact, budget), bras.listed(), ket, args)
+    if not args.quiet and not args.json:
+        say(_state_remark("ket", ket, args))  # standard output stays a plain table
     return 0
 
 
@@ -86,5 +106,20 @@ def _print_many(results: list[Result], bras: list[str], ket: str, args: Namespac
         print_json({"amplitudes": rows, "ket": ket, **shared})
         return
     print_lines(f"{bra} {amplitude_text(result)}" for bra, result in pairs)
-    if not args.quiet:
-        say(_state_remark("ket", ket, args))  # standard output stays a plain table
+
+
+def _print_from_state(
+    found: Amplitudes, bras: Bras, ket: str, seconds: float, args: Namespace
+) -> None:
+    """As `_print_many`, with no Python work for each value."""
+    if not args.json:
+        print_text(amplitude_rows(bras.patterns, found.values, found.error, ("", " ", "", "i\n")))
+        return
+    import json
+
+    shared = {"exact": False, "engine": "tensor", "seconds": round(seconds, 6)}
+    rest = json.dumps(shared | {"error": bound_text(found.error)})[1:]
+    joints = ', {"bra": "', '", "real": "', '", "imag": "', f'", {rest}'
+    rows = amplitude_rows(bras.patterns, found.values, found.error, joints)
+    end = f"], {json.dumps({'ket': ket, **shared})[1:]}\n"
+    print_text(chain(['{"amplitudes": [', next(rows)[2:]], rows, [end]))

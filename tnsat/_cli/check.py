@@ -17,7 +17,7 @@ from tnsat._check.single import Checker
 from tnsat._check.solvers import claim_in_file
 from tnsat._check.verdict import make_checker
 from tnsat._cli import options
-from tnsat._cli.check_output import print_report, print_row, print_summary
+from tnsat._cli.check_output import print_relation, print_report, print_row, print_summary
 from tnsat._cli.main import BAD_INPUT
 from tnsat._cli.signals import ending_solvers
 from tnsat._formats.answers import parse_claim
@@ -32,6 +32,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     claims = parser.add_mutually_exclusive_group()
     claims.add_argument("--claim", metavar="VALUE", help="such as 7, 23/50, 1.5e-4000 or 0.5-0.5i")
     claims.add_argument("--claim-file", metavar="FILE", help="a solver's saved output")
+    claims.add_argument(
+        "--equals", metavar="FILE", help="a circuit that should be the same unitary"
+    )
     add = parser.add_argument
     add(
         "--solver",
@@ -61,6 +64,8 @@ def run(args: Namespace) -> int:
     _validate(args, single)
     shrinks = bool(args.shrink) or args.random is not None
     checker = make_checker(options.budget(args), args.solver, args.engine, args.tolerance, shrinks)
+    if args.equals is not None:
+        return _check_equal(args)
     with ending_solvers():
         return _check_one(args, checker) if single else _check_many(args, checker)
 
@@ -75,7 +80,18 @@ def _validate(args: Namespace, single: bool) -> None:
             raise InputError("a claim is about one file")
         if args.shrink and not args.solver:
             raise InputError("--shrink needs a --solver to ask again: a claim is for one file only")
-    inputs = [path for path in (*args.files, args.claim_file) if path and os.path.exists(path)]
+    if args.equals is not None:
+        if not single or args.solver or args.shrink or (args.bra, args.ket) != ("+", "+"):
+            raise InputError(
+                "--equals compares one circuit with another, on all states, and no solver"
+            )
+        if args.equals == args.files[0] == "-":
+            raise InputError("the two circuits cannot both come from standard input")
+    inputs = [
+        path
+        for path in (*args.files, args.claim_file, args.equals)
+        if path and os.path.exists(path)
+    ]
     for output in filter(None, (args.junit, args.shrink)):
         if os.path.exists(output) and any(os.path.samefile(output, path) for path in inputs):
             raise InputError("is also an input, and would be written over", output)
@@ -84,6 +100,17 @@ def _validate(args: Namespace, single: bool) -> None:
         is_folder = output == args.shrink and not single
         if os.path.exists(output) and os.path.isdir(output) != is_folder:
             raise InputError(f"must be a {'folder' if is_folder else 'file'}", output)
+
+
+def _check_equal(args: Namespace) -> int:
+    from tnsat._check.equivalence import check_equal
+
+    how = args.format, args.engine, args.tolerance, options.budget(args)
+    report = check_equal(args.files[0], args.equals, *how)
+    print_relation(report, as_json=args.json, quiet=args.quiet)
+    if args.junit:
+        write_text(args.junit, junit_xml([(args.files[0], report)]))
+    return _STATUS[report.verdict]
 
 
 def _check_one(args: Namespace, checker: Checker) -> int:

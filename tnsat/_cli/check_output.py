@@ -58,6 +58,20 @@ def print_report(case: Case, report: Report, saved: Saved, *, as_json: bool) -> 
         print_lines([*_finding_lines(report, saved), f"verdict: {report.verdict}"])
 
 
+def print_relation(report: Report, *, as_json: bool, quiet: bool) -> None:
+    """Of two circuits."""
+    [finding] = report.findings
+    relation, _, how = finding.detail.partition(": ")
+    if as_json:
+        overlap = result_fields(report.result, as_complex=True) if report.result else {}
+        fields = _fields(None, report, {})
+        print_json(fields | overlap | {"seconds": fields["seconds"], "relation": relation})
+    else:
+        print_lines(
+            [relation] if quiet else [relation, f"# {printable(how)}", f"verdict: {report.verdict}"]
+        )
+
+
 def print_row(name: str, case: Case | None, report: Report, saved: Saved, *, as_json: bool) -> None:
     if as_json:
         print_json({"instance": name, **_fields(case, report, saved)})

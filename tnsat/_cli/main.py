@@ -20,7 +20,9 @@ from tnsat._model.terminal import ProgressBar, erase_bar, say
 COMMANDS = {
     "count": "count the models of a CNF file: plain, weighted or projected",
     "amplitude": "compute an amplitude of a quantum circuit",
-    "check": "check a claim or a solver, or count by two routes",
+    "expect": "compute the expectation value of an observable after a circuit",
+    "sample": "draw bit strings from a circuit's output",
+    "check": "check a claim, a solver or two circuits, or count by two routes",
     "plan": "show what a contraction would cost, without running it",
     "info": "describe an instance, and say which known bound is best for it",
     "convert": "write an instance in another CNF dialect, or reduced to 2SAT±",
@@ -62,13 +64,15 @@ def _choose_command(words: list[str]) -> str:
     return str(parser.parse_args(words[:1]).command)
 
 
-def _attach_signed_values(words: list[str]) -> list[str]:
+def _attach_signed_values(words: list[str], command: str = "") -> list[str]:
     """Join `--ket -+0` into `--ket=-+0`, and `--claim -1e-3` alike: argparse sees two options."""
     joined: list[str] = []
     for word in words:
         follows_option = joined and joined[-1] in ("--bra", "--ket", "--claim", "--assume")
         if follows_option and re.match(r"-(?![-a-z]*[a-hj-z])|-[\d.]", word):
             joined[-1] += f"={word}"
+        elif command == "expect" and re.match(r"(?i)-[\d.][\d.e*-]*[IXYZ]\d|-[IXYZ]\d", word):
+            joined.append("−" + word[1:])  # An observable may start with either minus.
         else:
             joined.append(word)
     return joined
@@ -79,7 +83,7 @@ def _run(words: list[str]) -> int:
     command = import_module(f"tnsat._cli.{name}")
     parser = _parser(f"tnsat {name}", f"{COMMANDS[name][0].upper()}{COMMANDS[name][1:]}.")
     command.add_arguments(parser)
-    args = parser.parse_args(_attach_signed_values(words[1:]))
+    args = parser.parse_args(_attach_signed_values(words[1:], name))
     for state in ("bra", "ket"):
         if getattr(args, state, None) == []:  # what argparse before 3.13 leaves of `--ket=--`
             setattr(args, state, "--")

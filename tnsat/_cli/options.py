@@ -40,6 +40,16 @@ def add_states(parser: ArgumentParser) -> None:
     parser.add_argument("--ket", default="+", metavar="S", help="its initial state, likewise")
 
 
+def add_start(parser: ArgumentParser) -> None:
+    text = "one of 01+- for each qubit, qubit 0 first, or one for all (default: 0)"
+    parser.add_argument("--ket", metavar="S", help=f"the circuit's initial state: {text}")
+
+
+def add_tolerance(parser: ArgumentParser, subject: str) -> None:
+    text = f"an absolute error in {subject} that compression may add (default: rounding only)"
+    parser.add_argument("--tolerance", type=float, metavar="T", help=text)
+
+
 def add_limits(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("limits").add_argument
     add("--threads", type=int, metavar="N", help="default: all processors")

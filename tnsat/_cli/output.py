@@ -17,6 +17,12 @@ def print_lines(lines: Iterable[str]) -> None:
     sys.stdout.flush()
 
 
+def print_text(pieces: Iterable[str]) -> None:
+    erase_bar()
+    sys.stdout.writelines(pieces)
+    sys.stdout.flush()
+
+
 def print_json(fields: Mapping[str, object]) -> None:
     import json
 

@@ -19,7 +19,8 @@ from tnsat._model.circuit import Circuit, starting_state
 from tnsat._model.errors import InputError
 from tnsat._model.files import writing
 from tnsat._model.formula import Formula
-from tnsat._zh.from_circuit import circuit_diagram, product_state
+from tnsat._model.states import product_state
+from tnsat._zh.from_circuit import circuit_diagram
 from tnsat._zh.from_formula import formula_diagram
 from tnsat._zh.reduction import diagram_to_two_sat, to_two_sat
 

@@ -94,6 +94,10 @@ def parse(
     """As `read`, for text that `read_text` gave."""
     kind = kind_of(text, name, format)
     if kind == "qasm":
+        from tnsat._formats.circuits.plain_qasm import plain_circuit
+
+        if circuit := plain_circuit(text, name, budget):
+            return circuit
         from tnsat._formats.circuits.qasm import parse_qasm
 
         return parse_qasm(text, name, budget)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from tnsat._formats.numbers import (
@@ -20,6 +20,7 @@ from tnsat._numbers.cyclotomic import Cyclotomic
 from tnsat._numbers.widefloat import Number, WideFloat, relative_error
 
 NO_ANSWER = "s UNKNOWN"
+_ROWS = 4096
 
 
 def value_fields(value: Number, error: Number = 0.0, *, as_complex: bool = False) -> dict[str, str]:
@@ -100,6 +101,26 @@ def amplitude_text(result: Result) -> str:
     return join_complex(*parts_text(result.value, result.error))
 
 
+def has_plain_digits(error: float) -> bool:
+    """Whether `amplitude_rows` can write values of this error."""
+    return 1e-16 < error < 0.5
+
+
+def amplitude_rows(
+    patterns: Sequence[str], values: list[complex], error: float, joints: tuple[str, str, str, str]
+) -> Iterator[str]:
+    """Each bra and the two parts of its value, with the joints round them, many rows at a time."""
+    from tnsat._native.formats import amplitude_lines
+
+    place, start = math.ceil(math.log10(2 * error)), 0
+    for pattern in patterns:
+        count = 2 ** pattern.count("*")
+        for first in range(0, count, _ROWS):
+            some = values[start + first : start + min(first + _ROWS, count)]
+            yield amplitude_lines(pattern, first, some, place, joints)
+        start += count
+
+
 def _exact_text(value: Cyclotomic) -> str:
     scale = value.denominator
     parts = zip((value * scale).coefficients, ("", "*w", "*w^2", "*w^3"), strict=True)
@@ -111,17 +132,22 @@ def _exact_text(value: Cyclotomic) -> str:
 
 def amplitude_remarks(result: Result) -> Iterator[str]:
     size = abs(WideFloat.of(result.value))
+    kind = "error of rounding and compression" if "bond" in result.cost else "rounding error"
     if isinstance(result.value, Cyclotomic):
         yield f"# exactly {_exact_text(result.value)}"
     elif not result.error:
         yield "# exactly 0"
     elif size <= result.error:
-        yield f"# zero to within the rounding error, about {bound_text(result.error)}"
+        yield f"# zero to within the {kind}, about {bound_text(result.error)}"
     else:
-        yield f"# rounding error about {bound_text(result.error)}"
+        yield f"# {kind} about {bound_text(result.error)}"
     yield f"# engine {result.engine}, {result.seconds:.3f} s"
 
 
 def state_text(state: str) -> str:
     """A bra or a ket, for people to read."""
     return f"{state[0]} on every qubit" if len(set(state)) == 1 else state or "empty"
+
+
+def start_remark(ket: str, is_default: bool) -> str:
+    return f"# ket {state_text(ket)}{' (the default)' * is_default}"

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, SupportsComplex, SupportsFloat, TypeVar
 
+from tnsat._model.budget import Budget
 from tnsat._model.errors import InputError
 from tnsat._model.gates import ALIASES, GATES, gate_steps
+from tnsat._model.pace import Pace
+from tnsat._model.packed import PackedGates, pack
 from tnsat._numbers.angle import ZERO, Angle
 
 MAX_QUBITS = 1_000_000
@@ -108,7 +111,7 @@ class Circuit:
     <Circuit of 3 qubits and 3 gates>
     """
 
-    __slots__ = ("_gates", "_prepared", "_qubits")
+    __slots__ = ("_gates", "_prepared", "_qubits", "_scanned")
 
     def __init__(self, qubits: int) -> None:
         if not hasattr(qubits, "__index__") or not 0 <= qubits <= MAX_QUBITS:
@@ -116,6 +119,8 @@ class Circuit:
         self._qubits = int(qubits)
         self._gates: list[Gate] = []
         self._prepared: frozenset[int] = frozenset()
+        # Gates that were read in native code, and the way to make objects of them.
+        self._scanned: tuple[PackedGates, Callable[[Budget | None], list[Gate]]] | None = None
 
     @property
     def qubits(self) -> int:
@@ -123,7 +128,7 @@ class Circuit:
 
     @property
     def gates(self) -> tuple[Gate, ...]:
-        return tuple(self._gates)
+        return tuple(gates_of(self))
 
     def add(
         self,
@@ -177,9 +182,10 @@ class Circuit:
         touched = gate.touched()
         if len(set(touched)) < len(touched):
             raise InputError(f"{gate.name} is given the same qubit twice")
-        if len(self._gates) >= MAX_GATES:
+        if len(gates_of(self)) >= MAX_GATES:
             raise InputError(f"the circuit is past the limit of {MAX_GATES:,} gates")
         self._gates.append(gate)
+        self._scanned = None
         return self
 
     def h(self, qubit: int) -> Circuit:
@@ -230,14 +236,15 @@ class Circuit:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Circuit):
             return NotImplemented
-        return all(getattr(self, name) == getattr(other, name) for name in Circuit.__slots__)
+        is_alike = (self._qubits, self._prepared) == (other._qubits, other._prepared)
+        return is_alike and gates_of(self) == gates_of(other)
 
     def __copy__(self) -> Circuit:
-        return circuit_of(self._qubits, self._gates, self._prepared)
+        return circuit_of(self._qubits, gates_of(self), self._prepared)
 
     def __repr__(self) -> str:
         size = counted(self._qubits, "qubit")
-        return f"<Circuit of {size} and {counted(len(self._gates), 'gate')}>"
+        return f"<Circuit of {size} and {counted(gate_count(self), 'gate')}>"
 
 
 def circuit_of(qubits: int, gates: Iterable[Gate], prepared: Iterable[int] = ()) -> Circuit:
@@ -249,6 +256,30 @@ def circuit_of(qubits: int, gates: Iterable[Gate], prepared: Iterable[int] = ())
     circuit._gates.extend(gates)
     circuit._prepared = frozenset(prepared)
     return circuit
+
+
+def scanned_circuit(
+    qubits: int, packed: PackedGates, listed: Callable[[Budget | None], list[Gate]]
+) -> Circuit:
+    """A circuit whose gates become objects only if they are asked for."""
+    circuit = Circuit(qubits)
+    circuit._scanned = packed, listed
+    return circuit
+
+
+def gate_count(circuit: Circuit) -> int:
+    return circuit._scanned[0].size if circuit._scanned else len(circuit._gates)
+
+
+def gates_of(circuit: Circuit, budget: Budget | None = None) -> list[Gate]:
+    """The circuit's own list, which must not be changed."""
+    if circuit._scanned and len(circuit._gates) != gate_count(circuit):
+        circuit._gates = circuit._scanned[1](budget)
+    return circuit._gates
+
+
+def packed_gates(circuit: Circuit, pace: Pace) -> PackedGates:
+    return circuit._scanned[0] if circuit._scanned else pack(pace.over_many(circuit._gates))
 
 
 def with_gates(circuit: Circuit, gates: Iterable[Gate]) -> Circuit:

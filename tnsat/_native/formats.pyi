@@ -27,3 +27,31 @@ class Scanner:
     def feed(self, block: str, tick: Callable[[], object], /) -> None: ...
     def close_row(self) -> int: ...
     def take_directives(self) -> list[tuple[int, str, int]]: ...
+
+class PlainCircuit:
+    qubits: int
+    gates: int
+    slack: float
+    types: int
+    measured: int
+    first_measurement_line: int
+    def move_onto(self, words: array[int], numbers: array[float], /) -> None: ...
+
+def read_qasm(
+    text: str,
+    gates: list[tuple[str, int, int, int]],
+    reserved: list[str],
+    most_qubits: int,
+    most_gates: int,
+    most_bytes: int,
+    tick: Callable[[], object],
+    /,
+) -> PlainCircuit | None: ...
+def amplitude_lines(
+    pattern: str,
+    first: int,
+    values: list[complex],
+    place: int,
+    joints: tuple[str, str, str, str],
+    /,
+) -> str: ...

@@ -39,6 +39,9 @@ class Encoder:
     def add_zero_boxes(self, values: array[int], offsets: array[int], tick: _Tick, /) -> None: ...
     def add_parities(self, values: array[int], offsets: array[int], tick: _Tick, /) -> None: ...
     def add_dense(self, legs: Sequence[int], entries: Any, symbolic: bool, /) -> None: ...
+    def add_packed(
+        self, values: array[int], offsets: array[int], places: array[int], tick: _Tick, /
+    ) -> None: ...
     def finish(self) -> Network: ...
 
 class Core:
@@ -179,3 +182,109 @@ class EinsumTree:
         tick: _Tick,
         /,
     ) -> bool: ...
+
+_Step = tuple[int, tuple[int, ...], bool, float, int, float]
+_Pauli = tuple[Sequence[int], str]
+_Angle = tuple[float, float]
+
+class Gates:
+    qubits: int
+    slack: float
+    bytes: int
+    def __init__(
+        self,
+        qubits: int,
+        table: Sequence[tuple[int, int, int, list[_Step]]],
+        words: array[int],
+        numbers: array[float],
+        slack: float,
+        tick: _Tick,
+        /,
+    ) -> None: ...
+    def __len__(self) -> int: ...
+    def append(
+        self,
+        other: Gates,
+        first: int,
+        last: int,
+        places: Sequence[int],
+        inverse: bool,
+        conjugate: bool,
+        /,
+    ) -> None: ...
+    def common_ends(self, other: Gates, /) -> tuple[int, int]: ...
+    def touched(self, first: int, last: int, /) -> list[int]: ...
+    def fused(self, absorbs: bool, kept: Sequence[int], tick: _Tick, /) -> Blocks: ...
+
+class Blocks:
+    names: list[int]
+    qubits: int
+    rounding: float
+    defect: float
+    def __len__(self) -> int: ...
+    def light_cone(self, qubits: Sequence[int], letters: str, tick: _Tick, /) -> Blocks: ...
+    def absorbed(self, tick: _Tick, /) -> Blocks: ...
+    def network(
+        self, ket: str, ends: str, doubled: bool, jitter: float, tick: _Tick, /
+    ) -> tuple[int, bytes, bytes, bytes, list[complex], list[int]]: ...
+    bytes: int
+
+class _State:
+    def expectations(self, paulis: Sequence[_Pauli], tick: _Tick, /) -> list[float]: ...
+    def samples(
+        self, count: int, pattern: str, columns: Sequence[int], seed: int, tick: _Tick, /
+    ) -> str: ...
+
+class StateVector(_State):
+    @staticmethod
+    def seconds(blocks: Blocks, /) -> float: ...
+    @staticmethod
+    def of(
+        blocks: Blocks,
+        ket: str,
+        threads: int,
+        vector_bytes: int,
+        cached_qubits: int,
+        tick: _Tick,
+        /,
+    ) -> StateVector: ...
+    def amplitudes(self, patterns: Sequence[str], tick: _Tick, /) -> list[complex]: ...
+    def rest(self, tick: _Tick, /) -> float: ...
+
+class Compression(_State):
+    spent: float
+    done: float
+    forecast: float
+    widest_bond: int
+    error: float
+    def __init__(
+        self,
+        blocks: Blocks,
+        ket: str,
+        bra: str,
+        tolerance: float,
+        memory: float,
+        vector_bytes: int,
+        /,
+    ) -> None: ...
+    def advance(self, seconds: float, tick: _Tick, /) -> bool: ...
+    def amplitude(self, tick: _Tick, /) -> tuple[float, float]: ...
+    def amplitudes(self, patterns: Sequence[str], tick: _Tick, /) -> list[complex]: ...
+
+class CliffordReduction(_State):
+    spent: float
+    done: float
+    fits: bool
+    magic_count: int
+    error: float
+    scalar: tuple[bool, int, _Angle]
+    def __init__(self, gates: Gates, ket: str, memory: float, /) -> None: ...
+    @staticmethod
+    def magic_steps(gates: Gates, tick: _Tick, /) -> tuple[float, float]: ...
+    def advance(self, seconds: float, tick: _Tick, /) -> bool: ...
+    def closed(self, bra: str, tick: _Tick, /) -> CliffordReduction: ...
+    def decomposition_seconds(self, tick: _Tick, /) -> float: ...
+    def decomposed(
+        self, threads: int, tick: _Tick, /
+    ) -> list[tuple[list[tuple[int, int]], int]]: ...
+    def vertices(self) -> list[tuple[int, bool, int, _Angle, list[int]]]: ...

@@ -96,6 +96,20 @@ class Angle:
         eighths = self.eighths
         return None if eighths is None else _POWERS_OF_OMEGA[eighths]
 
+    def in_doubles(self) -> tuple[float, float, float]:
+        """A short multiple of π, some radians, and the error of those, modulo 8π."""
+        steps, left = divmod(self._pi, _PER_PI >> 30)
+        if not left:
+            radians = self._radians / _PER_RADIAN
+            top, bottom = radians.as_integer_ratio()
+            if top * _PER_RADIAN == self._radians * bottom:
+                return steps % (8 << 30) / 2**30, radians, 0.0
+        total = self._radians + self._pi * _PI_IN_RADIANS // _PER_PI + _EIGHTH_IN_RADIANS
+        quarters, left = divmod(total, 2 * _EIGHTH_IN_RADIANS)
+        # An angle that is not exactly a multiple of π/2 must not pass for one.
+        radians = (left - _EIGHTH_IN_RADIANS) / _PER_RADIAN or 5e-324
+        return quarters % 16 / 2, radians, abs(radians) * 2.0**-53
+
     def __float__(self) -> float:
         return (self._radians + self._pi * _PI_IN_RADIANS // _PER_PI) / _PER_RADIAN
 

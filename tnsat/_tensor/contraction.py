@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
@@ -53,7 +53,8 @@ class Contraction:
     `exact` asks for the exact value; a closed diagram of integers always gets it. `single` is
     complex64. `rounding` says whether a float's error is bounded, with exact arithmetic where the
     bound is poor, or estimated, as circuits need. `marginals` has `run()` give them, and
-    `fixed` prepares for `at()` with about `runs` assignments. `optimizer` replaces the planner by
+    `fixed` prepares for `at()` with about `runs` assignments, or for `real_parts()` if the last
+    outputs are `opened`. `optimizer` replaces the planner by
     one of opt_einsum or cotengra, and `plan` by a stored one. Stored files are tied to a hash of
     the diagram, or to what `identity` returns. `quiet` logs no plans, for one of many small ones.
     """
@@ -69,6 +70,7 @@ class Contraction:
         marginals: bool = False,
         fixed: bool = False,
         runs: int = 64,
+        opened: int = 0,
         optimizer: Any = None,
         plan: str | os.PathLike[str] | None = None,
         identity: Callable[[], str] | None = None,
@@ -78,7 +80,7 @@ class Contraction:
         self._budget = budget
         self._identity = identity
         mode = _mode(diagram, exact, single, rounding)
-        self._request = Request(mode, diagram.outputs, runs if fixed else 0, marginals)
+        self._request = Request(mode, diagram.outputs, runs if fixed else 0, marginals, opened)
         self._given: Plan | None = None
         if plan is not None:
             from tnsat._tensor.storage.plans import load_plan
@@ -165,12 +167,16 @@ class Contraction:
             )
         return plan, jobs
 
-    def _ready(
-        self, assignments: Sequence[Sequence[int]] = ((),)
-    ) -> tuple[Plan, list[ContractionJob]]:
+    def check(self) -> None:
+        """Finish planning, and refuse a plan that is too slow."""
         self.improve()
         if self._given is None:
             self._choice.check_time()
+
+    def _ready(
+        self, assignments: Sequence[Sequence[int]] = ((),)
+    ) -> tuple[Plan, list[ContractionJob]]:
+        self.check()
         return self.settle(assignments)
 
     def _values(
@@ -244,6 +250,10 @@ class Contraction:
             return []
         _, values, result = self._values(distributor, assignments)
         return [replace(result, value=value, error=error) for value, error in values]
+
+    def real_parts(self, assignments: Sequence[Sequence[int]]) -> Iterator[tuple[int, list[float]]]:
+        """In some order, each assignment's number and its entries, up to a positive factor."""
+        return evaluate.real_parts(*self._ready(assignments), sweep_here)
 
     def open(self) -> NDArray[Any]:
         """The array of values, with an axis for each output."""

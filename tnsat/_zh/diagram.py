@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -22,6 +23,18 @@ class Dense:
 
 
 @dataclass(frozen=True)
+class Packed:
+    """Many dense tensors of rounded numbers, one for each row of `legs`.
+
+    Their entries follow each other in `places`, as places in `values`. The first of those is 0.
+    """
+
+    legs: Rows
+    places: array[int]
+    values: list[complex]
+
+
+@dataclass(frozen=True)
 class Diagram:
     """Z-spiders 1 to `spiders`, joined by H-boxes, X-spiders and dense tensors.
 
@@ -34,7 +47,7 @@ class Diagram:
       One with no legs is a scalar, and one with a single leg is a phase;
     - for each row of `parities`, an X-spider: 1 where an odd number of legs are 1, else 0. The row
       `(a, -b)` is a plain wire between two spiders;
-    - an entry of each tensor in `dense`.
+    - an entry of each tensor in `dense`, and in `packed`, which only the tensor engine takes.
 
     The distinct spiders in `outputs` are left open, not summed. With `shown`, the other spiders
     are existential: only boxes labelled 0 and parities touch them, and their weights play no part.
@@ -49,3 +62,4 @@ class Diagram:
     scalar: Exact = 1
     outputs: tuple[int, ...] = ()
     shown: frozenset[int] | None = None
+    packed: Packed | None = None

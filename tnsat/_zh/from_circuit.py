@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from itertools import product
 
 from tnsat._model.budget import Budget
-from tnsat._model.circuit import Circuit, Gate, counted, gate_bytes, starting_state
-from tnsat._model.errors import InputError
+from tnsat._model.circuit import Circuit, Gate, gate_bytes, gates_of, starting_state
 from tnsat._model.log import explain
 from tnsat._model.pace import Pace
+from tnsat._model.states import OPEN, OPEN_ANY, OPEN_SIGN, product_state
 from tnsat._numbers.angle import HALF_PI, PI, QUARTER_PI, Angle
 from tnsat._numbers.cyclotomic import ROOT_TWO
 from tnsat._zh.diagram import Dense, Diagram, Label
@@ -18,9 +18,6 @@ from tnsat._zh.path_sum import PathSum, Term, merged, renumbered, to_diagram, ze
 # While the sum is built, variable 1 is the constant 1, so that negation treats constants alike.
 _ONE, _NOUGHT = 1, -1
 
-OPEN, OPEN_SIGN, OPEN_ANY = "*", "±", "?"
-"""In a bra: an output for 0 or 1; one for + or −; and two: the bit, then whether it is a sign."""
-
 _GATES_PER_CHECK = 64
 # At the peak, while the sum is merged and renumbered beside the terms as they came.
 _TERM_BYTES = 600
@@ -28,21 +25,6 @@ _ENTRY_BYTES = 50
 
 _HALF_ROOT = ROOT_TWO / 2
 _ANY_BRA: tuple[Label, ...] = (1, 0, 0, 1, _HALF_ROOT, _HALF_ROOT, _HALF_ROOT, -_HALF_ROOT)
-
-
-def product_state(text: str, qubits: int, role: str, letters: str = "01+-") -> str:
-    """A user's bra or ket with one character for each qubit."""
-    if not isinstance(text, str):
-        raise InputError(f"the {role} is a string of {' '.join(letters)}, not {text!r}")
-    text = text.strip().replace("−", "-")
-    if wrong := next((letter for letter in text if letter not in letters), None):
-        raise InputError(f"the {role} has {wrong!r}: write one of {' '.join(letters)} per qubit")
-    if len(text) not in (1, qubits):
-        raise InputError(
-            f"the {role} has {counted(len(text), 'character')} for {counted(qubits, 'qubit')}:"
-            " give one per qubit, or a single one for all"
-        )
-    return text * qubits if len(text) == 1 else text
 
 
 class _Wires:
@@ -267,8 +249,8 @@ def circuit_sum(
     With `rounded`, an exchange such as fSim stays one dense tensor of floats. The memory of the
     gates and of the sum is added to what `pace` holds.
     """
-    wires, gates = _Wires(starting_state(circuit, ket), rounded), circuit.gates
     pace = pace or circuit_pace(None)
+    wires, gates = _Wires(starting_state(circuit, ket), rounded), gates_of(circuit, pace.budget)
     for done, gate in enumerate(gates):
         wires.gate(gate)
         pace.held += gate_bytes(gate)

@@ -18,13 +18,14 @@ from tnsat._model.budget import Budget
 from tnsat._model.circuit import Circuit
 from tnsat._model.errors import InputError, InputWarning
 from tnsat._model.formula import Formula
+from tnsat._model.states import product_state
 from tnsat._numbers.widefloat import WideFloat
 from tnsat._tensor.encoding.encode import Encoding, Role, encode
 from tnsat._tensor.execution.passes import Mode
 from tnsat._tensor.plan import Plan
 from tnsat._tensor.planning.candidate import Request
 from tnsat._tensor.planning.choice import Choice
-from tnsat._zh.from_circuit import circuit_pace, circuit_sum, product_state
+from tnsat._zh.from_circuit import circuit_pace, circuit_sum
 from tnsat._zh.from_formula import formula_diagram
 from tnsat._zh.path_sum import time_order, to_diagram
 

@@ -123,11 +123,11 @@ class Recorder:
     def note(self, cause: str, place: Place = nowhere) -> None:
         self._notes.setdefault(cause, place)
 
-    def finished(self, qubits: int) -> Circuit:
+    def finished(self, qubits: int, *, quiet: bool = False) -> Circuit:
         if self.measured:
             first = next(iter(self.measured.values()))
             size = counted(len(self.measured), "qubit")
             self.note(f"dropped the final measurement of {size}", first)
-        for cause, place in self._notes.items():
+        for cause, place in () if quiet else self._notes.items():
             warnings.warn(InputWarning(locate(cause, *place())), stacklevel=3)
         return circuit_of(qubits, self.gates, self._prepared)

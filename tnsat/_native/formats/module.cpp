@@ -1,6 +1,7 @@
-// The scanner as Python sees it; formats.pyi has the types.
+// The scanners as Python sees them; formats.pyi has the types.
 #include <nanobind/nanobind.h>
 #include <nanobind/stl/array.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/tuple.h>
@@ -10,6 +11,8 @@
 
 #include "common/assert.hpp"
 #include "common/python.hpp"
+#include "formats/digits.hpp"
+#include "formats/qasm.hpp"
 #include "formats/scanner.hpp"
 
 namespace nb = nanobind;
@@ -38,9 +41,51 @@ void feed(Scanner& scanner, std::string_view block, nb::handle tick) {
   }
 }
 
+std::optional<PlainCircuit> read_qasm(
+    std::string_view text, const std::vector<std::tuple<std::string, int, int, int>>& gates,
+    std::vector<std::string> reserved, int most_qubits, int64_t most_gates, int64_t most_bytes,
+    nb::handle tick) {
+  QasmRules rules{{}, std::move(reserved), most_qubits, most_gates, most_bytes};
+  for (const auto& [name, type, qubits, parameters] : gates)
+    rules.gates[name] = {type, qubits, parameters};
+  return tnsat::run_cancellable(tick, [&] { return read_plain_qasm(text, rules); });
+}
+
+// The values are complex numbers.
+std::string amplitude_lines(std::string_view pattern, uint64_t first, const nb::list& values,
+                            int place, const std::array<std::string, 4>& joints) {
+  std::string text, bra(pattern);
+  for (const nb::handle value : values) {
+    uint64_t bits = first++;
+    for (size_t at = bra.size(); at-- > 0;) {
+      if (pattern[at] == '*') bra[at] = char('0' + bits % 2), bits /= 2;
+    }
+    ((text += joints[0]) += bra) += joints[1];
+    append_digits(text, PyComplex_RealAsDouble(value.ptr()), place, false);
+    text += joints[2];
+    append_digits(text, PyComplex_ImagAsDouble(value.ptr()), place, joints[2].empty());
+    text += joints[3];
+  }
+  return text;
+}
+
 }  // namespace
 
 NB_MODULE(formats, module) {
+  module.def("read_qasm", read_qasm);
+  module.def("amplitude_lines", amplitude_lines);
+  nb::class_<PlainCircuit>(module, "PlainCircuit")
+      .def_ro("qubits", &PlainCircuit::qubits)
+      .def_ro("gates", &PlainCircuit::gates)
+      .def_ro("slack", &PlainCircuit::slack)
+      .def_ro("types", &PlainCircuit::types)
+      .def_ro("measured", &PlainCircuit::measured)
+      .def_ro("first_measurement_line", &PlainCircuit::first_measurement_line)
+      .def("move_onto", [](PlainCircuit& circuit, nb::handle words, nb::handle numbers) {
+        move_onto(words, circuit.words);
+        move_onto(numbers, circuit.numbers);
+      });
+
   module.attr("Fault") =
       nb::steal(PyErr_NewException("tnsat._native.formats.Fault", nullptr, nullptr));
 

@@ -5,13 +5,17 @@ set(execution execution/thread_pool.cpp execution/loops.cpp execution/blocking.c
               execution/executor.cpp execution/vector_executor.cpp)
 set(einsum einsum/equation.cpp einsum/tree.cpp einsum/anneal.cpp einsum/schedule.cpp
            einsum/layout.cpp einsum/product.cpp einsum/run.cpp)
+set(circuits circuits/gates.cpp circuits/gate_matrices.cpp circuits/blocks.cpp states/sweep.cpp
+             circuits/gate_network.cpp states/state_vector.cpp states/matrix.cpp
+             states/chain.cpp states/chain_questions.cpp states/compression.cpp
+             clifford/bitset.cpp clifford/reduction.cpp clifford/decomposition.cpp)
 set(bindings encoding/bind_network.cpp planning/bind_planning.cpp execution/bind_execution.cpp
-             einsum/bind_einsum.cpp)
-tnsat_module(tensor ${network} ${planning} ${execution} ${einsum} ${bindings})
+             einsum/bind_einsum.cpp circuits/bind_circuits.cpp clifford/bind_clifford.cpp)
+tnsat_module(tensor ${network} ${planning} ${execution} ${einsum} ${circuits} ${bindings})
 
 # Each group is compiled as one unit, which halves the time of an install.
 set_target_properties(tensor PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-foreach(group network planning execution einsum bindings)
+foreach(group network planning execution einsum circuits bindings)
   set_source_files_properties(${${group}} PROPERTIES UNITY_GROUP ${group})
 endforeach()
 
@@ -19,9 +23,11 @@ endforeach()
 target_compile_options(tensor PRIVATE -ffp-contract=off $<$<CONFIG:Release>:-O2>)
 
 function(tensor_kernels bytes)
-  add_library(kernels${bytes} OBJECT execution/kernels.cpp einsum/tiles.cpp)
+  add_library(kernels${bytes} OBJECT execution/kernels.cpp einsum/tiles.cpp
+                                     states/state_kernels.cpp)
   target_compile_definitions(kernels${bytes} PRIVATE
-    TNSAT_VECTOR_BYTES=${bytes} TNSAT_KERNELS=kKernels${bytes} TNSAT_TILES=kTiles${bytes})
+    TNSAT_VECTOR_BYTES=${bytes} TNSAT_KERNELS=kKernels${bytes} TNSAT_TILES=kTiles${bytes}
+    TNSAT_STATE_KERNELS=kStateKernels${bytes})
   target_compile_options(kernels${bytes} PRIVATE -ffp-contract=off -fvisibility=hidden ${ARGN})
   tnsat_warnings(kernels${bytes})
   target_link_libraries(tensor PRIVATE kernels${bytes})

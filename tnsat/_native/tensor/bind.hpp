@@ -33,5 +33,7 @@ void bind_network(nb::module_& module);
 void bind_planning(nb::module_& module);
 void bind_execution(nb::module_& module);
 void bind_einsum(nb::module_& module);
+void bind_circuits(nb::module_& module);
+void bind_clifford(nb::module_& module);
 
 }  // namespace tnsat

@@ -143,6 +143,9 @@ def _network(
     encoder = Encoder(roles + bytes([Role.SUMMED]) * wide, whole_legs, stars)
     tables = _Tables(encoder)
 
+    if packed := diagram.packed:
+        tables.values += packed.values[1:]
+        encoder.add_packed(packed.legs.values, packed.legs.offsets, packed.places, tick)
     weights = diagram.weights
     encoder.add_weights(weights.numerators, weights.denominators)
     for spider in sorted({abs(literal) for literal in weights.large}):

@@ -21,6 +21,7 @@ _SIMPLIFIED_TENSOR_BYTES = 240  # In the simplifier.
 _COMPILED_TENSOR_BYTES = 560  # In the planner, the compiler and the executor.
 _SPIDER_BYTES = 8
 _LONG_WEIGHT_BYTES = 900  # A symbol, in each of its tables.
+_ROUNDED_BYTES = 150  # Likewise, for a complex number.
 _MARGINAL_BYTES = 1700  # The backward pass to one index, and Python's objects for two values.
 
 ALIAS_BYTES = 700
@@ -34,13 +35,16 @@ MOST_BYTES_PER_LEG = 2 * (_SIMPLIFIED_TENSOR_BYTES + _COMPILED_TENSOR_BYTES + CO
 
 
 def legs(diagram: Diagram) -> int:
-    return len(diagram.boxes.values) + len(diagram.parities.values)
+    packed = len(diagram.packed.legs.values) if diagram.packed else 0
+    return len(diagram.boxes.values) + len(diagram.parities.values) + packed
 
 
 def diagram_bytes(diagram: Diagram) -> int:
     """The diagram, and the formula that it was made from."""
     rows = len(diagram.boxes) + len(diagram.parities)
     weights = 16 * len(diagram.weights.numerators) + _LONG_WEIGHT_BYTES * len(diagram.weights.large)
+    if packed := diagram.packed:
+        weights += 2 * _ENTRY_BYTES * len(packed.places) + _ROUNDED_BYTES * len(packed.values)
     return 8 * (legs(diagram) + rows) + _SPIDER_BYTES * diagram.spiders + weights
 
 
@@ -56,6 +60,7 @@ def encoding_bytes(diagram: Diagram, whole_legs: int, marginals: bool, tick: Tic
     """For encoding and simplifying, if boxes of up to `whole_legs` legs stay tables."""
     tensors = len(diagram.weights.numerators) // 2 + len(diagram.dense)
     tensors += diagram.spiders if marginals else 0
+    tensors += len(diagram.packed.legs) if diagram.packed else 0
     entries = 0
     for rows, whole in ((diagram.boxes, whole_legs), (diagram.parities, 3)):
         for width, count in _width_counts(rows, tick).items():

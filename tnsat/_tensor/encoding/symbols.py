@@ -24,6 +24,9 @@ def _float_table(values: Iterable[Symbol]) -> FloatTable:
         if isinstance(value, int) and value.bit_length() < 1000:  # The usual kind, made quick.
             parts.extend((value, 0.0))
             exponents.append(0)
+        elif isinstance(value, complex) and 1e-200 < abs(value) < 1e200:
+            parts.extend((value.real, value.imag))
+            exponents.append(0)
         else:
             wide = WideFloat.of(value)
             parts.extend((wide.mantissa.real, wide.mantissa.imag))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from array import array
+from collections.abc import Iterator, Sequence
 from functools import partial, reduce
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -127,6 +128,26 @@ def marginals(encoding: Encoding, totals: Sequence[Number], spiders: int) -> dic
         if 0 < spider <= spiders
         for literal in (spider, -spider)
     }
+
+
+def real_parts(
+    plan: Plan, jobs: Sequence[ContractionJob], sweep: Sweep
+) -> Iterator[tuple[int, list[float]]]:
+    """Of a network with fixed and open indices."""
+    job, turn = jobs[0], complex(_common_factor(plan, jobs, sweep).value.mantissa)
+    executor = job.vector_executor(Pass("float"))
+    executor.use_floats(*job.symbols.floats, False, 0.0, False)
+    planes, tick = 1 + job.symbols.are_complex, partial(job.budget.tick, "contracting")
+    zeros = array("d", bytes(8 * planes * job.program.total_count))
+    parts = zeros[:]
+    for values, row in job.ticking(job.runs):
+        memoryview(parts)[:] = zeros
+        executor.collect_into(parts)
+        executor.run(0, job.slices, values, tick)
+        imaginary = parts[1::2] if planes == 2 else [0.0] * len(parts)
+        pairs = zip(parts[::planes], imaginary, strict=True)
+        yield row, [x * turn.real - y * turn.imag for x, y in pairs]
+    job.release()
 
 
 def open_tensor(plan: Plan, jobs: Sequence[ContractionJob], sweep: Sweep) -> NDArray[Any]:

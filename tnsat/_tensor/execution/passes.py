@@ -143,7 +143,7 @@ class ContractionJob:
         return once * math.sqrt(len(self.assignments))
 
     @cached_property
-    def _runs(self) -> list[tuple[list[int], int]]:
+    def runs(self) -> list[tuple[list[int], int]]:
         """The assignments by level, in the order that changes the least from one to the next."""
         place = {index: at for at, index in enumerate(self.fixed)}
         places = [place[index] for index in self.program.levels[len(self.schedule.sliced) :]]
@@ -264,12 +264,12 @@ class ContractionJob:
             return WideFloat(complex(real, imag) if imag else real, exponent)
 
         def report(finished: int, done: float | None) -> None:
-            tick((finished + (done or 0)) / len(self._runs))
+            tick((finished + (done or 0)) / len(self.runs))
 
         count = self.program.total_count
         totals: list[Any] = [0] * self.total_count
         scales = [WideFloat(0.0)] * len(self.assignments)
-        for finished, (values, row) in enumerate(self._runs):
+        for finished, (values, row) in enumerate(self.runs):
             (run or executor.run)(first, last, values, partial(report, finished))
             report(finished + 1, 0)
             found = executor.take_totals()

@@ -30,19 +30,25 @@ _EXACT_MARGINAL_SECONDS, _ROUNDED_MARGINAL_SECONDS = 50e-6, 100e-6
 
 @dataclass(frozen=True)
 class Request:
-    """What is wanted of a diagram. `outputs` are left open, or given `runs` sets of values."""
+    """What is wanted of a diagram. `outputs` are left open, or given `runs` sets of values.
+
+    With `runs`, the last `opened` of them are left open all the same.
+    """
 
     mode: Mode
     outputs: Sequence[int] = ()
     runs: int = 0
     marginals: bool = False
+    opened: int = 0
 
-    def indices(self, network: Network) -> list[int]:
-        """The outputs as indices of a network, which has all of them or none."""
+    def indices(self, network: Network) -> tuple[list[int], list[int]]:
+        """The fixed and the open outputs as indices of a network, which has all of them or none."""
         if not self.outputs:
-            return []
+            return [], []
         index_of = {name: index for index, name in enumerate(network.names)}
-        return [index_of[spider] for spider in self.outputs if spider in index_of]
+        found = [index_of[spider] for spider in self.outputs if spider in index_of]
+        split = len(self.outputs) - self.opened if self.runs else 0
+        return found[:split], found[split:]
 
     def job(
         self,
@@ -52,15 +58,15 @@ class Request:
         budget: Budget,
         assignments: Sequence[Sequence[int]],
     ) -> ContractionJob:
-        outputs = self.indices(network)
+        fixed, opened = self.indices(network)
         return ContractionJob(
             network,
             encoding.symbols,
             schedule,
             self.mode,
             budget,
-            opened=() if self.runs else outputs,
-            fixed=outputs if self.runs else (),
+            opened=opened,
+            fixed=fixed,
             assignments=assignments if network is encoding.networks[0] else ((),),
             held=encoding.held,
         )
@@ -102,7 +108,7 @@ class Candidate:
                 network, encoding.symbols, request.mode
             )
             max_rank = max(2, int(math.log2(room / (16 if request.marginals else 2.6))))
-            fixed = request.indices(network) if request.runs else ()
+            fixed = request.indices(network)[0]
             self.planners.append(Planner(network, budget, max_rank, fixed, max(request.runs, 1)))
             bits = network.bits(encoding.symbols.bits)
             self._is_long.append(request.mode.exact and not request.outputs and bits > _LONG_BITS)

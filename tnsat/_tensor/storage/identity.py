@@ -10,6 +10,7 @@ import sys
 from array import array
 from typing import TYPE_CHECKING
 
+from tnsat._model.circuit import gates_of
 from tnsat._model.pace import UNPACED, Pace
 from tnsat._model.weights import Weights
 from tnsat._tensor.storage.envelope import canonical, number_json
@@ -64,7 +65,7 @@ def _angle(angle: Angle) -> list[object]:
 def circuit_hash(circuit: Circuit, bra: str, ket: str, exact: bool, pace: Pace = UNPACED) -> str:
     """Of the gates, so it holds whichever diagram they become. States have a letter a qubit."""
     digest = hashlib.sha256(canonical([circuit.qubits, bra, ket, bool(exact)]).encode())
-    for gate in pace.over(circuit.gates):
+    for gate in pace.over(gates_of(circuit, pace.budget)):
         angles = list(map(_angle, gate.parameters))
         matrix = [number_json(complex(entry)) for row in gate.matrix for entry in row]
         fields = [gate.name, gate.qubits, angles, gate.controls, gate.inverse, matrix]

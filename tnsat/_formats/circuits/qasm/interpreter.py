@@ -250,7 +250,9 @@ class _Interpreter:
         return result
 
 
-def parse_qasm(text: str, name: str, budget: Budget | None = None) -> Circuit:
+def parse_qasm(
+    text: str, name: str, budget: Budget | None = None, *, quiet: bool = False
+) -> Circuit:
     """The circuit in a file's text. Qubits are numbered in the order of their declaration."""
     interpreter = _Interpreter(text, name, budget)
     try:
@@ -264,4 +266,4 @@ def parse_qasm(text: str, name: str, budget: Budget | None = None) -> Circuit:
         raise InputError(cause, *interpreter.place()()) from None
     if not interpreter.registers.count:
         raise InputError("declares no qubits", name)
-    return interpreter.recorder.finished(interpreter.registers.count)
+    return interpreter.recorder.finished(interpreter.registers.count, quiet=quiet)

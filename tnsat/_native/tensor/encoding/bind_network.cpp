@@ -88,6 +88,11 @@ void bind_network(nb::module_& module) {
            })
       .def("add_dense", [](Encoder& self, const std::vector<int32_t>& legs, Longs entries,
                            bool symbolic) { self.add_dense(legs, view(entries), symbolic); })
+      .def("add_packed",
+           [](Encoder& self, Literals values, Longs offsets, Longs places, nb::handle tick) {
+             const Rows rows{view(values), view(offsets)};
+             run_cancellable(with_share(tick), [&] { self.add_packed(rows, view(places)); });
+           })
       .def("finish", &Encoder::finish);
 }
 
@@ -98,4 +103,6 @@ NB_MODULE(tensor, module) {
   tnsat::bind_planning(module);
   tnsat::bind_execution(module);
   tnsat::bind_einsum(module);
+  tnsat::bind_circuits(module);
+  tnsat::bind_clifford(module);
 }

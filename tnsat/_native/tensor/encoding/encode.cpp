@@ -146,6 +146,15 @@ void Encoder::add_dense(std::span<const int32_t> literals, std::span<const int64
   network_.tensors.push_back(wired(entries, legs, symbolic));
 }
 
+void Encoder::add_packed(Rows rows, std::span<const int64_t> places) {
+  for (size_t row = 0; row + 1 < rows.offsets.size(); ++row, Cancellation::step()) {
+    const size_t rank = rows.offsets[row + 1] - rows.offsets[row], count = size_t{1} << rank;
+    TNSAT_ASSERT(count <= places.size());
+    add_dense(rows.values.subspan(rows.offsets[row], rank), places.first(count), true);
+    places = places.subspan(count);
+  }
+}
+
 Network Encoder::finish() {
   for (size_t at = 0; at < roles_.size(); ++at) {
     if (index_of_[at] >= 0) continue;

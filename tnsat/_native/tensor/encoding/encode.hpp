@@ -25,6 +25,8 @@ class Encoder {
   void add_zero_boxes(Rows rows);
   void add_parities(Rows rows);
   void add_dense(std::span<const int32_t> legs, std::span<const int64_t> entries, bool symbolic);
+  // Symbolic tensors, one for each row of legs, whose entries follow each other.
+  void add_packed(Rows rows, std::span<const int64_t> places);
   Network finish();
 
  private:

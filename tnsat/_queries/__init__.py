@@ -1,0 +1,1 @@
+"""Questions beyond a value: samples, and the forms that answer many."""
