@@ -13,11 +13,9 @@ import compileall
 import json
 import math
 import os
-import random
 import signal
 import statistics
 import sys
-import tempfile
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -148,29 +146,6 @@ def beside_aer(files, limit, mismatches):
             row(path.stem, qubits, *mine.cells, theirs, agreement(mine, [theirs], mismatches))
 
 
-def clifford_text(qubits, gates, t_gates, seed):
-    """H, S and CX in equal shares, on qubits drawn from the whole register."""
-    rng = random.Random(seed)
-    names = rng.choices(("h", "s", "cx"), k=gates - t_gates) + ["t"] * t_gates
-    rng.shuffle(names)
-    lines = [f'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[{qubits}];']
-    for name in names:
-        wires = rng.sample(range(qubits), 2 if name == "cx" else 1)
-        lines.append(f"{name} {','.join(f'q[{wire}]' for wire in wires)};")
-    return "\n".join(lines)
-
-
-def clifford(files, limit, mismatches):
-    header("Qubits", "Gates", "T gates", "Seed", *OURS, "Modulus")
-    with tempfile.TemporaryDirectory() as folder:
-        for shape in ((500, 20_000, 0), (50, 2000, 20)):
-            for seed in range(3):
-                path = Path(folder, "random.qasm")
-                path.write_text(clifford_text(*shape, seed))
-                mine = ours(path, limit)
-                row(*shape, seed, *mine.cells, "" if mine.failure else f"{abs(mine.value):.6g}")
-
-
 def sycamore(files, limit, mismatches):
     header("Circuit", *OURS, "Peak memory, GiB", "Amplitude")
     for path in (path for path in files if "n53_m10" in path.name):
@@ -178,7 +153,7 @@ def sycamore(files, limit, mismatches):
         row(path.stem, *mine.cells, f"{mine.memory / 2**30:.2f}", f"{mine.value or math.nan:.9g}")
 
 
-SECTIONS = {"quimb": beside_quimb, "aer": beside_aer, "clifford": clifford, "sycamore": sycamore}
+SECTIONS = {"quimb": beside_quimb, "aer": beside_aer, "sycamore": sycamore}
 
 
 def main():
@@ -188,7 +163,7 @@ def main():
     parser.add_argument("--limit", type=float, default=60, help="seconds a run (default: 60)")
     args = parser.parse_args()
     folder = Path(os.environ.get("TNSAT_CORPUS", ""), "circuits")
-    if not folder.is_dir() and args.only != ["clifford"]:
+    if not folder.is_dir():
         parser.error("set TNSAT_CORPUS to the corpus folder")
     files = [p for p in sorted(folder.glob("*/*")) if any(part in p.name for part in args.files)]
     # An installed package has its bytecode, and a checkout may not.

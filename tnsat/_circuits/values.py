@@ -42,7 +42,7 @@ _FEW_VALUES = 64
 _SECOND_OPINIONS = ((1e-6, 1.0), (1e-11, 0.15))
 _SMALL_OPINION = (1e-13, 0.15)  # For a circuit whose path sum takes no time to speak of.
 _SMALL_GATES = 64
-_NOISE, _NOISE_SECONDS = 1e-6, 120.0
+_NOISE, _NOISE_SECONDS = 1e-3, 60.0
 _JITTER = 2.0**-42
 
 

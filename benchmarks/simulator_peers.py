@@ -1,0 +1,120 @@
+"""One answer from a simulator, for simulators.py: `simulator_peers.py PEER QUESTION FILE ARGUMENT`.
+
+The ket is all zeros. It prints the value, and the seconds since the end of its imports.
+"""
+
+import json
+import re
+import sys
+import time
+import warnings
+from pathlib import Path
+
+started = 0.0
+
+
+def start_clock():
+    global started
+    started = time.perf_counter()
+
+
+def aer(method, question, path, argument):
+    from qiskit import QuantumCircuit
+    from qiskit_aer import AerSimulator
+
+    start_clock()
+    simulator = AerSimulator(method=method, max_parallel_threads=1)
+    circuit = QuantumCircuit.from_qasm_file(path)
+    if question == "sample":
+        circuit.measure_all()
+        return len(simulator.run(circuit, shots=int(argument), memory=True).result().get_memory())
+    if argument == "*":
+        circuit.save_statevector()
+        return simulator.run(circuit, shots=1).result().data()["statevector"].data[0]
+    circuit.save_amplitudes([int(argument[::-1], 2)])
+    return simulator.run(circuit, shots=1).result().data()["amplitudes"][0]
+
+
+def stim(_, question, path, argument):
+    """Stim has no amplitudes. It gives their modulus, by postselecting on each qubit in turn."""
+    import stim
+
+    start_clock()
+    text = Path(path).read_text().split("];\n", 1)[1]
+    circuit = stim.Circuit(text.replace("q[", "").replace("],", " ").replace("];", "").upper())
+    if question == "sample":
+        circuit.append("M", range(circuit.num_qubits))
+        return len(circuit.compile_sampler().sample(int(argument)))
+    simulator, halvings = stim.TableauSimulator(), 0
+    simulator.do(circuit)
+    for qubit, bit in enumerate(argument):
+        known = simulator.peek_z(qubit)
+        if known == (1 if bit == "1" else -1):
+            return 0.0
+        halvings += not known
+        simulator.postselect_z(qubit, desired_value=bit == "1")
+    return 2 ** (-halvings / 2)
+
+
+def quizx(_, question, path, bra):
+    import quizx
+
+    start_clock()
+    graph = quizx.qasm(Path(path).read_text())
+    graph.apply_state("0" * len(bra))
+    graph.apply_effect(bra)
+    quizx.full_simp(graph)
+    decomposer = quizx.Decomposer(graph)
+    decomposer.with_full_simp()
+    decomposer.with_split_graph_components(True)
+    decomposer.decompose("BssWithCats")
+    return complex(decomposer.get_scalar())
+
+
+def pyzx(_, question, path, bra):
+    """By rank-width, from the folder TNSAT_PYZX: that needs PyZX 0.10, and quizx needs 0.9."""
+    import os
+
+    sys.path.insert(0, os.environ.get("TNSAT_PYZX", ""))
+    import pyzx
+
+    start_clock()
+    graph = pyzx.Circuit.from_qasm_file(path).to_graph()
+    graph.apply_state("0" * len(bra))
+    graph.apply_effect(bra)
+    pyzx.full_reduce(graph)
+    return complex(pyzx.tensorfy(graph, strategy="rw-auto").item())
+
+
+def quimb(_, question, path, argument):
+    import quimb
+    from quimb.tensor import Circuit
+
+    start_clock()
+    circuit = Circuit.from_openqasm2_file(path)
+    if question == "sample":
+        return len(list(circuit.sample(int(argument), seed=0)))
+    total = 0
+    for term in argument.split(" + "):
+        factors = re.findall(r"([XYZ])(\d+)", term)
+        matrix = quimb.kron(*(quimb.pauli(letter) for letter, _ in factors))
+        where = [int(qubit) for _, qubit in factors]
+        total += circuit.local_expectation(matrix, where, dtype="complex128")
+    return total
+
+
+def main():
+    name, *question = sys.argv[1:]
+    name, _, method = name.partition(":")
+    warnings.simplefilter("ignore")
+    peer = {peer.__name__: peer for peer in (aer, stim, quizx, pyzx, quimb)}[name]
+    value = complex(peer(method, *question))
+    print(
+        json.dumps(
+            {"real": value.real, "imag": value.imag, "seconds": time.perf_counter() - started}
+        )
+    )
+
+
+if __name__ == "__main__":
+    main()
