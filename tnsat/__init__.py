@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from tnsat._check.verdict import check
     from tnsat._circuits.amplitude import amplitude, amplitudes
     from tnsat._circuits.expectation import expectation
+    from tnsat._counting.compile import compile
+    from tnsat._counting.compiled import Compiled
     from tnsat._counting.count import count
     from tnsat._draw.picture import draw
     from tnsat._formats.read import read
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Circuit",
+    "Compiled",
     "Cyclotomic",
     "Formula",
     "InputError",
@@ -41,6 +44,7 @@ __all__ = [
     "amplitude",
     "amplitudes",
     "check",
+    "compile",
     "contract",
     "count",
     "draw",
@@ -53,6 +57,7 @@ __all__ = [
 
 _HOMES = {
     "Circuit": "_model.circuit",
+    "Compiled": "_counting.compiled",
     "Cyclotomic": "_numbers.cyclotomic",
     "Formula": "_model.formula",
     "InputError": "_model.errors",
@@ -64,6 +69,7 @@ _HOMES = {
     "amplitude": "_circuits.amplitude",
     "amplitudes": "_circuits.amplitude",
     "check": "_check.verdict",
+    "compile": "_counting.compile",
     "contract": "interop._einsum",
     "count": "_counting.count",
     "draw": "_draw.picture",

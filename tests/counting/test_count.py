@@ -9,7 +9,7 @@ import pytest
 from oracle import WEIGHT_KINDS, assert_value, brute_force, models, random_formula
 
 from tnsat import Formula, InputError, WideFloat, count
-from tnsat._counting.marginals import assuming
+from tnsat._counting.assumptions import assuming
 from tnsat._model.engines import ENGINES
 
 

@@ -8,8 +8,8 @@ from oracle import brute_force, random_formula
 
 from tnsat import Cyclotomic, Formula, Result, WideFloat, count
 from tnsat._cli.main import main
+from tnsat._counting.assumptions import assuming
 from tnsat._counting.kinds import in_promised_kind
-from tnsat._counting.marginals import assuming
 from tnsat._model.budget import Budget
 from tnsat._model.engines import ENGINES
 

@@ -10,9 +10,9 @@ import pytest
 from oracle import WEIGHT_KINDS, assert_value, brute_force, random_formula
 
 from tnsat import LimitError, Result, count
+from tnsat._counting.assumptions import assuming, counted_variables
 from tnsat._counting.background import BackgroundSearch, Overtaken
 from tnsat._counting.cutset import Cutset
-from tnsat._counting.marginals import assuming, counted_variables
 from tnsat._counting.policy import Decision
 from tnsat._counting.portfolio import Portfolio
 from tnsat._counting.searches import Searches

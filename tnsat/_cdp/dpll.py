@@ -36,10 +36,15 @@ class DpllRun:
     """
 
     def __init__(
-        self, formula: Formula, budget: Budget, options: cdp.Options, arithmetic: cdp.Arithmetic
+        self,
+        formula: Formula,
+        budget: Budget,
+        options: cdp.Options,
+        arithmetic: cdp.Arithmetic,
+        traces: bool = False,
     ) -> None:
         self._budget = budget
-        problem, self.scale = load(formula, budget, options, arithmetic)
+        problem, self.scale = load(formula, budget, options, arithmetic, traces)
         job = problem.start_dpll(options, partial(budget.tick, "simplifying"))
         if job is None:
             raise LimitError("the formula does not suit DPLL")

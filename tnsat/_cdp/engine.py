@@ -10,7 +10,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 from tnsat._cdp.run import Run, Scale, native_options
-from tnsat._cdp.values import exact_value, rounded_value
+from tnsat._cdp.values import exact_value, rounded_value, tolerance
 from tnsat._model.budget import Budget, format_size
 from tnsat._model.errors import InputError, LimitError
 from tnsat._model.formula import Formula
@@ -54,9 +54,6 @@ TECHNIQUES = (
     "permutations",
 )
 _ROUNDINGS = {"bound": cdp.Arithmetic.BOUNDED, "estimate": cdp.Arithmetic.ESTIMATED}
-_TOLERANCE = 1e-11
-# Rounding errors add up even without cancellation, so a huge formula is allowed more.
-_TOLERANCE_PER_VARIABLE = 4e-15
 # A count runs here for so long before it is distributed, or for this share of the time left.
 _SCOUTING_SECONDS, _SCOUTING_SHARE = 0.7, 0.25
 _TURN_BEFORE_DISTRIBUTING = 0.05
@@ -72,6 +69,8 @@ class Search:
     `rewriting_seconds`, which cuts simplification short. `restless` is for tests: threads split
     the count at every chance.
     """
+
+    traces = False
 
     def __init__(
         self,
@@ -123,6 +122,10 @@ class Search:
         """What dense tables along the search's tree decomposition would take, as a power of 2."""
         return getattr(self._run, "operations", math.inf)
 
+    @property
+    def cost(self) -> dict[str, int]:
+        return {name: count for name, count in self._cost.items() if count or name == "branches"}
+
     def finish(self, distributor: Distributor | None = None) -> Result:
         """To the end. A distributor gets each pass that proves long, and may have begun one."""
         self._distributor = distributor
@@ -144,7 +147,8 @@ class Search:
             self._result = stop.value
         except MemoryError:
             limit = format_size(self._budget.memory)
-            raise LimitError(f"the search needs more memory than {limit}") from None
+            subject = "the search with its trace" if self.traces else "the search"
+            raise LimitError(f"{subject} needs more memory than {limit}") from None
         return self._result
 
     def _count(self, exact: bool, rounded: cdp.Arithmetic) -> Generator[None, None, Result]:
@@ -167,7 +171,7 @@ class Search:
             error=narrow_error if isinstance(narrow_error, WideFloat) else narrow_error.real,
             seconds=self._budget.elapsed,
             satisfiable=satisfiable,
-            cost={name: count for name, count in self._cost.items() if count or name == "branches"},
+            cost=self.cost,
         )
 
     def _rounded(
@@ -179,9 +183,9 @@ class Search:
         if not saved or saved.arithmetic is arithmetic:
             number, scale = yield from self._pass(formula, arithmetic)
             value, error = rounded_value(number, scale.factor, 1, formula.is_complex)
-            tolerance = max(_TOLERANCE, _TOLERANCE_PER_VARIABLE * formula.variables)
             # A zero under a bound is certain, but an estimate has nothing to measure one against.
-            if error <= abs(value) * tolerance and (value or arithmetic is cdp.Arithmetic.BOUNDED):
+            is_sharp = error <= abs(value) * tolerance(formula)
+            if is_sharp and (value or arithmetic is cdp.Arithmetic.BOUNDED):
                 return value, error
         number, scale = yield from self._pass(formula, cdp.Arithmetic.EXACT)
         return rounded_value(number, scale.factor, scale.denominator, formula.is_complex)
@@ -229,7 +233,7 @@ class Search:
         return self._distributor.open(Simplified(cdp.describe(job), *how, job.factor, scale))
 
     def _start(self, formula: Formula, arithmetic: cdp.Arithmetic) -> Run | DpllRun | Race:
-        job = (formula, self._budget, self._options, arithmetic)
+        job = (formula, self._budget, self._options, arithmetic, self.traces)
         may_race = self._options.dpll and self._options.engine is cdp.Engine.PLAIN
         if not (self._only_dpll or may_race):
             return Run(*job)
@@ -257,4 +261,6 @@ def suits_reduction(formula: Formula) -> bool:
     if len(clauses.values) < 3.5 * len(clauses):
         return False
     bare = Formula(clauses, formula.variables) if formula.weights else formula
-    return cdp.load(bare, None, {}, cdp.Arithmetic.EXACT, False, lambda: None).favours_exclusion()
+    return cdp.load(
+        bare, None, {}, cdp.Arithmetic.EXACT, False, None, lambda: None
+    ).favours_exclusion()

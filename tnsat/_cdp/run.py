@@ -39,10 +39,11 @@ LONGEST_TURN = 0.1
 
 
 class Scale(NamedTuple):
-    """What a native number is to be multiplied and divided by."""
+    """What a native number is to be multiplied and divided by, and the trace that it is part of."""
 
     factor: Exact
     denominator: int
+    trace: cdp.Trace | None = None
 
 
 def native_options(
@@ -56,25 +57,35 @@ def native_options(
 
 
 def load(
-    formula: Formula, budget: Budget, options: cdp.Options, arithmetic: cdp.Arithmetic
+    formula: Formula,
+    budget: Budget,
+    options: cdp.Options,
+    arithmetic: cdp.Arithmetic,
+    traces: bool = False,
 ) -> tuple[cdp.Problem, Scale]:
     tick = partial(budget.tick, "simplifying")
     budget.require(setup_bytes(formula), "setting up the search")
     large, scale = large_weights(formula, arithmetic, tick)
     projected = None if formula.shown is None else array("i", formula.shown)
-    problem = cdp.load(formula, projected, large, arithmetic, options.gauss, tick)
+    trace = cdp.Trace(formula.variables, options.memory // 2) if traces else None
+    problem = cdp.load(formula, projected, large, arithmetic, options.gauss, trace, tick)
     denominator = int(whole_product((scale, exact_value(problem.denominator)), tick))
-    return problem, Scale(formula.factor, denominator)
+    return problem, Scale(formula.factor, denominator, trace)
 
 
 class Run:
     """The value is what `advance` returns, under `scale`."""
 
     def __init__(
-        self, formula: Formula, budget: Budget, options: cdp.Options, arithmetic: cdp.Arithmetic
+        self,
+        formula: Formula,
+        budget: Budget,
+        options: cdp.Options,
+        arithmetic: cdp.Arithmetic,
+        traces: bool = False,
     ) -> None:
         self._budget = budget
-        problem, self.scale = load(formula, budget, options, arithmetic)
+        problem, self.scale = load(formula, budget, options, arithmetic, traces)
         self.job = problem.start(options, partial(budget.tick, "simplifying"))
         self.counting: Counting = self.job
         self._spread: Spread | None = None

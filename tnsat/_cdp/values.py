@@ -13,9 +13,17 @@ from tnsat._numbers.cyclotomic import Cyclotomic, Exact, simplest
 from tnsat._numbers.widefloat import WideFloat
 
 # Covers the few roundings that turn a native value and the formula's factor into the result.
-_LAST_ROUNDINGS = 2.0**-50
+LAST_ROUNDINGS = 2.0**-50
+_TOLERANCE = 1e-11
+# Rounding errors add up even without cancellation, so a huge formula is allowed more.
+_TOLERANCE_PER_VARIABLE = 4e-15
 # Peaks measured while setting a search up. A forest is absorbed, and no search is set up for it.
 _VARIABLE_BYTES, _LITERAL_BYTES, _FOREST_LITERAL_BYTES, _LONG_WEIGHT_BYTES = 200, 150, 20, 600
+
+
+def tolerance(formula: Formula) -> float:
+    """The relative error past which a value is computed exactly, and then rounded."""
+    return max(_TOLERANCE, _TOLERANCE_PER_VARIABLE * formula.variables)
 
 
 def setup_bytes(formula: Formula) -> int:
@@ -86,4 +94,4 @@ def rounded_value(
         value = WideFloat(complex(value.mantissa), value.exponent)
     scale = WideFloat.of(factor) / denominator
     value *= scale
-    return value, error * abs(scale) * (1 + _LAST_ROUNDINGS) + abs(value) * _LAST_ROUNDINGS
+    return value, error * abs(scale) * (1 + LAST_ROUNDINGS) + abs(value) * LAST_ROUNDINGS

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +11,8 @@ from tnsat._check.case import Case
 from tnsat._check.report import Finding
 from tnsat._cluster.process import command_words, run_command
 from tnsat._formats.answers import Claim, as_claim, declines, read_answer
+from tnsat._formats.lines import first_line
+from tnsat._formats.nnf import FIRST_LINE, NnfText
 from tnsat._formats.numbers import quoted
 from tnsat._formats.source import read_text
 from tnsat._model.budget import Budget
@@ -76,9 +79,11 @@ def _answer(output: str, case: Case) -> Claim | None:
     return read_answer(output, weighted=weighted)
 
 
-def claim_in_file(path: str, case: Case) -> Claim:
-    """The answer in a solver's saved output."""
+def claim_in_file(path: str, case: Case) -> Claim | NnfText:
+    """The answer in a solver's saved output, or a compiler's file."""
     text, name = read_text(path)
+    if (first := first_line(text, r"[^c\s]")) and re.match(FIRST_LINE, first.text):
+        return NnfText(text, name)
     if claim := _answer(text, case):
         return claim
     raise InputError("holds no exact answer in a known form, such as `c s exact arb int 7`", name)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import chain
 from random import Random
 
-from tnsat._counting.marginals import assuming
+from tnsat._counting.assumptions import assuming
 from tnsat._model.budget import Budget
 from tnsat._model.formula import Formula
 from tnsat._model.result import Result

@@ -20,7 +20,8 @@ from tnsat._cli import options
 from tnsat._cli.check_output import print_relation, print_report, print_row, print_summary
 from tnsat._cli.main import BAD_INPUT
 from tnsat._cli.signals import ending_solvers
-from tnsat._formats.answers import parse_claim
+from tnsat._formats.answers import Claim, parse_claim
+from tnsat._formats.nnf import NnfText
 from tnsat._model.errors import InputError
 from tnsat._model.files import write_text
 
@@ -31,7 +32,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", metavar="FILE", help="instances, or folders of them")
     claims = parser.add_mutually_exclusive_group()
     claims.add_argument("--claim", metavar="VALUE", help="such as 7, 23/50, 1.5e-4000 or 0.5-0.5i")
-    claims.add_argument("--claim-file", metavar="FILE", help="a solver's saved output")
+    claims.add_argument(
+        "--claim-file", metavar="FILE", help="a solver's saved output, or a .nnf file"
+    )
     claims.add_argument(
         "--equals", metavar="FILE", help="a circuit that should be the same unitary"
     )
@@ -116,10 +119,19 @@ def _check_equal(args: Namespace) -> int:
 def _check_one(args: Namespace, checker: Checker) -> int:
     budget = checker.budget()
     case = Case.of(args.files[0], args.format, args.bra, args.ket, budget)
-    claim = None if args.claim is None else parse_claim(args.claim)
+    claim: Claim | NnfText | None = None if args.claim is None else parse_claim(args.claim)
     if args.claim_file is not None:
         claim = claim_in_file(args.claim_file, case)
-    report = checker.check(case, claim, budget)
+    if isinstance(claim, NnfText):
+        from tnsat._check.compiled import check_compiled
+
+        if args.solver:
+            raise InputError(
+                "is a compiled formula, which is checked without a --solver", claim.name
+            )
+        report = check_compiled(case, claim, args.engine, budget)
+    else:
+        report = checker.check(case, claim, budget)
     saved = save_witnesses(case, report, args.shrink, checker.budget()) if args.shrink else {}
     print_report(case, report, saved, as_json=args.json)
     if args.junit:

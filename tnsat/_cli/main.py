@@ -19,9 +19,10 @@ from tnsat._model.terminal import ProgressBar, erase_bar, say
 # Each is a module beside this one, with `add_arguments(parser)` and `run(args) -> int`.
 COMMANDS = {
     "count": "count the models of a CNF file: plain, weighted or projected",
+    "compile": "compile a CNF file into a decision-DNNF, in d4's format",
     "amplitude": "compute an amplitude of a quantum circuit",
     "expect": "compute the expectation value of an observable after a circuit",
-    "sample": "draw bit strings from a circuit's output",
+    "sample": "draw models of a formula, or bit strings from a circuit's output",
     "check": "check a claim, a solver or two circuits, or count by two routes",
     "plan": "show what a contraction would cost, without running it",
     "info": "describe an instance, and say which known bound is best for it",

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
+from tnsat._formats.numbers import quoted
 from tnsat._formats.read import FORMATS
 from tnsat._model.budget import Budget
 from tnsat._model.engines import ENGINES
+from tnsat._model.errors import InputError
 
 
 def add_file(parser: ArgumentParser) -> None:
@@ -24,14 +27,29 @@ def add_format(parser: ArgumentParser) -> None:
     )
 
 
-def add_engine(parser: ArgumentParser) -> None:
+def add_engine(parser: ArgumentParser, engines: tuple[str, ...] = ENGINES) -> None:
     parser.add_argument(
         "--engine",
-        choices=ENGINES,
+        choices=engines,
         default="auto",
         metavar="NAME",
-        help=f"{', '.join(ENGINES)} (default: auto)",
+        help=f"{', '.join(engines)} (default: auto)",
     )
+
+
+def add_assume(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--assume",
+        action="append",
+        default=[],
+        metavar="LITERALS",
+        help="take only the models in which these hold, such as 3,-7",
+    )
+
+
+def add_origin(parser: ArgumentParser) -> None:
+    text = "the CNF that a compiled FILE was made from, for its weights and its variables"
+    parser.add_argument("--formula", metavar="CNF", help=text)
 
 
 def add_states(parser: ArgumentParser) -> None:
@@ -98,3 +116,16 @@ def long_runs(args: Namespace) -> dict[str, Any]:
 
 def budget(args: Namespace) -> Budget:
     return Budget.of(**limits(args))
+
+
+def assumed(args: Namespace) -> list[int]:
+    return [literal for text in args.assume for literal in _literals(text)]
+
+
+def _literals(text: str) -> list[int]:
+    words = text.replace(",", " ").split()
+    words = words[:-1] if words[-1:] == ["0"] else words
+    for word in words:
+        if not re.fullmatch(r"[+-]?[1-9][0-9]{0,8}", word):
+            raise InputError(f"--assume takes literals such as 3,-7, and {quoted(word)} is none")
+    return list(map(int, words))

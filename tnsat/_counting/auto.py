@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from tnsat._counting.background import Overtaken
-from tnsat._counting.marginals import Resumable
 from tnsat._counting.searches import Searches
-from tnsat._counting.task import Task
+from tnsat._counting.task import Resumable, Task
 from tnsat._model.formula import Formula
 from tnsat._model.result import Result
 

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from tnsat._counting.marginals import Resumable
+from tnsat._counting.task import Resumable
 from tnsat._model.budget import Budget
 from tnsat._model.errors import LimitError
 from tnsat._model.result import Result

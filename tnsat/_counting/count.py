@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Container, Iterable
 from dataclasses import replace
-from numbers import Integral
 from typing import Any
 
+from tnsat._counting.assumptions import assuming, checked_literals, counted_variables
 from tnsat._counting.kinds import in_promised_kind
-from tnsat._counting.marginals import assuming, counted_variables
 from tnsat._counting.task import Task
-from tnsat._formats.read import as_formula
-from tnsat._model.arguments import bad_value, entry_point
+from tnsat._formats.nnf import NnfText
+from tnsat._formats.read import countable
+from tnsat._model.arguments import entry_point
 from tnsat._model.budget import Budget, Progress
 from tnsat._model.engines import SEARCH_ENGINES, check_engine
 from tnsat._model.errors import InputError, option
@@ -31,6 +30,7 @@ def count(
     exact: bool = False,
     assume: Iterable[int] = (),
     marginals: bool = False,
+    formula: Any = None,
     format: str | None = None,
     threads: int | None = None,
     memory: int | str | None = None,
@@ -49,7 +49,8 @@ def count(
     the result also has the value under each literal of each counted variable.
 
     `cluster` and `checkpoint` share the work among workers, and keep what is done. `plan` and
-    `optimizer` belong to the tensor engine, and choose it.
+    `optimizer` belong to the tensor engine, and choose it. The path may also be that of a
+    compiled file; `compile` says what its `formula` is.
     Raises `InputError` for bad input, and `LimitError` past `timeout` seconds or `memory`.
 
     >>> count([[1, 2], [-1, 3]]).value
@@ -58,8 +59,9 @@ def count(
     2
     """
     budget = Budget.of(threads, memory, timeout, seed, progress)
-    return count_formula(
-        as_formula(source, format=format, budget=budget),
+    return count_source(
+        countable(source, format, budget)[0],
+        formula,
         budget,
         engine=engine,
         exact=exact,
@@ -69,7 +71,24 @@ def count(
         checkpoint=checkpoint,
         plan=plan,
         optimizer=optimizer,
-    )
+    )[0]
+
+
+def count_source(
+    found: Formula | NnfText, origin: Any, budget: Budget, **options: Any
+) -> tuple[Result, Formula]:
+    """The result, and a formula with the weights and the projection that it is for."""
+    if isinstance(found, Formula) and origin is None:
+        return count_formula(found, budget, **options), found
+    from tnsat._counting.compile import compiled_of, refuse_origin
+
+    if isinstance(found, Formula):
+        refuse_origin(origin)
+    assume, exact, marginals = (options.pop(name) for name in ("assume", "exact", "marginals"))
+    if name := next((name for name, x in options.items() if x not in (None, "auto")), None):
+        raise InputError(f"{option(name)} is for a formula, and this file is compiled")
+    compiled = compiled_of(found, origin, "auto", budget)
+    return compiled._result(assume, None, exact, marginals, budget), compiled._formula
 
 
 def count_formula(
@@ -89,7 +108,7 @@ def count_formula(
     check_engine(engine)
     options = {"cluster": cluster, "checkpoint": checkpoint, "plan": plan, "optimizer": optimizer}
     options = {name: value for name, value in options.items() if value is not None}
-    # Only the tensor engine has all marginals from one sum.
+    # A trace stays on one machine, and is not saved.
     for_tensor = options.keys() - (() if marginals else ("cluster", "checkpoint"))
     if for_tensor and engine in SEARCH_ENGINES:
         name, chosen = min(for_tensor), option("engine", engine)
@@ -97,7 +116,7 @@ def count_formula(
         raise InputError(f"{option(name)}{also} is for the tensor engine, not for {chosen}")
     if for_tensor:
         engine = "tensor"
-    if assumed := _checked_literals(assume, formula):
+    if assumed := checked_literals(assume, formula):
         formula = assuming(formula, assumed)
 
     result = _run(formula, Task(budget, exact, marginals), engine, options)
@@ -111,20 +130,6 @@ def count_formula(
         result = replace(result, marginals={literal: found[literal] for literal in literals})
     result = in_promised_kind(result, formula, exact, budget)
     return replace(result, seconds=budget.elapsed)
-
-
-def _checked_literals(assume: Iterable[int], formula: Formula) -> list[int]:
-    if not isinstance(assume, Iterable) or isinstance(assume, str | bytes):
-        raise bad_value("assume", "a list of literals, such as [3, -7]", assume)
-    literals = list(assume)
-    for literal in literals:
-        if isinstance(literal, bool) or not isinstance(literal, Integral) or not literal:
-            raise InputError(f"cannot assume {literal!r}: a literal is a non-zero integer")
-        if abs(literal) > formula.variables:
-            raise InputError(
-                f"cannot assume {literal}: it is above the formula's {formula.variables} variables"
-            )
-    return literals
 
 
 def _check_stored_marginals(found: Container[int], literals: list[int], path: Path) -> None:
@@ -147,10 +152,7 @@ def _run(formula: Formula, task: Task, engine: str, options: dict[str, Any]) -> 
         outcome = solve(formula, task)
         assert isinstance(outcome, Result)
         return outcome
-    search, turn = task.search(formula, engine), 0.05 if task.marginals else math.inf
-    while not (result := search.advance(turn, task.budget.threads)):
-        task.budget.tick("searching", search.done)
-    return result
+    return task.finish(formula, engine)
 
 
 def _contract(

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from tnsat._counting.situation import Planning, Unplanned
 from tnsat._counting.size import literals, shrinkage
 from tnsat._counting.task import Task
+from tnsat._model.errors import LimitError
 from tnsat._model.formula import Formula
 from tnsat._model.result import Result
 
@@ -51,7 +52,9 @@ class Plans:
 
     def __init__(self, formula: Formula, task: Task) -> None:
         self._task = task
-        self._waiting: tuple[Formula, Reduced | None] | None = (formula, None)
+        self._waiting: tuple[Formula, Reduced | None] | None = None
+        if not task.compiles:  # A contraction leaves no trace.
+            self._waiting = (formula, None)
         self._best: _Candidate | None = None
         self._planned: _Candidate | None = None
 
@@ -71,7 +74,8 @@ class Plans:
         return replace(state, waiting=Unplanned(_SETUP_PER_LITERAL * size, change, is_sparse))
 
     def offer(self, reduced: Reduced) -> None:
-        self._waiting = (reduced.formula, reduced)
+        if not self._task.compiles:
+            self._waiting = (reduced.formula, reduced)
 
     def improve(self, seconds: float) -> None:
         assert self._planned
@@ -98,6 +102,8 @@ class Plans:
             self._planned = best
 
     def run(self) -> Result:
+        if self._task.compiles:
+            raise LimitError("only a search can compile")
         if not self._best:
             self.encode()
         assert self._best

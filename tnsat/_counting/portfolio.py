@@ -10,13 +10,12 @@ from dataclasses import replace
 
 from tnsat._counting import policy
 from tnsat._counting.background import BackgroundSearch
-from tnsat._counting.marginals import Resumable
 from tnsat._counting.plans import Plans
 from tnsat._counting.policy import Decision
 from tnsat._counting.searches import Searches
 from tnsat._counting.shrinking import Shrinking
 from tnsat._counting.situation import Method, Situation
-from tnsat._counting.task import Task
+from tnsat._counting.task import Resumable, Task
 from tnsat._model.budget import format_duration
 from tnsat._model.errors import LimitError, option
 from tnsat._model.formula import Formula
@@ -51,7 +50,8 @@ class Portfolio:
         self._plans = None
         if self._task.distribution and self._searches.main.is_running:
             return self._searches.main.take()
-        reasons = f"{self._searches.finish()}; and {refusal}"
+        failure = self._searches.finish()
+        reasons = str(failure) if self._task.compiles else f"{failure}; and {refusal}"
         if self._budget.remaining < 0:
             raise LimitError(self._out_of_time())
         halves = f" (each engine has half of {option('memory')})" if "memory" in reasons else ""
@@ -77,7 +77,7 @@ class Portfolio:
             remaining=math.inf if self._task.distribution else self._budget.remaining,
             threads=self._budget.threads,
             scouting=self._scouting,
-            is_structured=self._shrinking.is_structured and not self._task.marginals,
+            is_structured=self._shrinking.is_structured,
         )
 
     def _carry_out(self, step: Decision, now: Situation, plans: Plans) -> Result | Resumable | None:
@@ -138,7 +138,8 @@ class Portfolio:
             self._beside(self._step).keep_up(policy.search_ratio(now, self._step, running))
 
     def _out_of_time(self) -> str:
-        text = f"still counting at {option('timeout', float(self._budget.timeout))}"
+        stage = "compiling" if self._task.compiles else "counting"
+        text = f"still {stage} at {option('timeout', float(self._budget.timeout))}"
         if self._plans is None or self._plans.state.width is None:
             return text
         plan = self._plans.state

@@ -14,8 +14,8 @@ from tnsat._model.formula import Formula
 from tnsat._model.log import explain
 
 if TYPE_CHECKING:
-    from tnsat._counting.marginals import Resumable
     from tnsat._counting.situation import Searching
+    from tnsat._counting.task import Resumable
     from tnsat._preprocess.reduced import Reduced
 
 # Setting a search up cannot be paused, so a formula with more literals is planned first.
@@ -58,12 +58,12 @@ class Searches:
         if not is_long:
             from tnsat._cdp.engine import suits_reduction
 
-            self._reducing = suits_reduction(formula)
+            self._reducing = not task.compiles and suits_reduction(formula)
         if self._reducing:
             self.main.enter(lambda: task.search(formula, "cdp-2sat"))
         else:
             self.main.enter(partial(self._search, formula))
-        if task.marginals or is_long:
+        if is_long:
             return 0.0
         if size <= _LONG_FORMULA and "dpll" not in task.without:
             self.dpll.enter(lambda: task.dpll(formula))
@@ -107,7 +107,8 @@ class Searches:
         if gain > (_NEARLY_ALL if is_on_trial else _HALF if is_promising else _WORTH_A_RESTART):
             explain("the search starts again on the preprocessed formula")
             self._searched = reduced.formula
-            self.main.enter(partial(self._search, reduced.formula), reduced.restored)
+            restore = partial(self._task.restored, self._formula, reduced)
+            self.main.enter(partial(self._search, reduced.formula), restore)
 
     def finish(self) -> Exception | None:
         """Give the search all the time there is. Returns only with the reason why it failed."""

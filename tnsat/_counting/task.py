@@ -2,18 +2,30 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING, Any, Protocol
 
-from tnsat._counting.marginals import MarginalSearch, Resumable
 from tnsat._model.budget import Budget, Progress
 from tnsat._model.formula import Formula
+from tnsat._model.result import Result
 
 if TYPE_CHECKING:
     from tnsat._counting.distribution import Distribution
+    from tnsat._preprocess.reduced import Reduced
     from tnsat._tensor.contraction import Contraction
+
+
+class Resumable(Protocol):
+    """A count that can be paused. `done` is its estimate of the share that is behind it."""
+
+    @property
+    def done(self) -> float: ...
+
+    def advance(self, seconds: float, threads: int) -> Result | None: ...
 
 
 @dataclass(frozen=True)
@@ -21,7 +33,8 @@ class Task:
     """What is asked of a formula, and within which limits.
 
     `clock` times the work itself, and `without` names techniques to switch off. With a
-    `distribution`, `auto` hands it the method that it settles on.
+    `distribution`, `auto` hands it the method that it settles on. A task that `compiles`
+    also asks for marginals, and its result is a `Compilation`.
     """
 
     budget: Budget
@@ -30,6 +43,7 @@ class Task:
     clock: Callable[[], float] = time.thread_time
     without: frozenset[str] = frozenset()
     distribution: Distribution | None = None
+    compiles: bool = False
 
     def contraction(self, formula: Formula, **options: Any) -> Contraction:
         from tnsat._tensor.contraction import Contraction
@@ -45,20 +59,39 @@ class Task:
     def search(self, formula: Formula, engine: str, **options: Any) -> Resumable:
         from tnsat._cdp.engine import Search
 
-        def start(part: Formula, exact: bool) -> Resumable:
-            exact = self.exact or exact
-            return Search(
-                part, self.budget, engine=engine, exact=exact, without=self.without, **options
-            )
+        kind = Search
+        if self.marginals:
+            from tnsat._cdp.tracing import Compiler, MarginalSearch
 
-        return (
-            MarginalSearch(formula, start, self.budget) if self.marginals else start(formula, False)
+            kind = Compiler if self.compiles else MarginalSearch
+        return kind(
+            formula, self.budget, engine=engine, exact=self.exact, without=self.without, **options
         )
+
+    def finish(self, formula: Formula, engine: str) -> Result:
+        """By one search, with no pause."""
+        search = self.search(formula, engine)
+        while not (result := search.advance(math.inf, self.budget.threads)):
+            self.budget.tick("searching", search.done)
+        return result
+
+    def restored(self, original: Formula, reduced: Reduced, result: Result) -> Result:
+        """A result for the reduced formula, on the original's variables."""
+        if not self.compiles:
+            return reduced.restored(result)
+        from tnsat._cdp.tracing import Compilation
+        from tnsat._cdp.weighing import shown_of, within_memory
+        from tnsat._native.preprocess import ALWAYS
+
+        assert isinstance(result, Compilation)
+        room, tick = min(self.budget.memory // 2, 2**62), partial(self.budget.tick, "compiling")
+        with within_memory("the trace", self.budget):
+            nnf = result.nnf.renamed(reduced.images, ALWAYS, shown_of(original), room, tick)
+        return replace(result, nnf=nnf)
 
     def hybrid_search(self, formula: Formula, rewriting_seconds: float) -> Resumable:
         """The search, with contraction of its narrow components. DPLL is left to the caller."""
-        task = self if self.marginals else self.switching_off("dpll")
-        return task.search(
+        return self.switching_off("dpll").search(
             formula, "cdp", contraction=self._contraction, rewriting_seconds=rewriting_seconds
         )
 

@@ -21,7 +21,6 @@ _FIRST_LINES = {
     r"a[ai]g(\s+\d+){5}": f"a Boolean circuit in the format AIGER, {_ENCODE}, as aigtocnf does",
     r"\(\s*(set-(logic|info|option)|declare-(fun|const))\b": f"in the format SMT-LIB, {_ENCODE}",
     r"p\s+dnf\b": f"in disjunctive normal form (DNF), {_ENCODE}",
-    r"nnf(\s+\d+){3}": "a compiled formula in the format NNF: give the CNF that it was made from",
     r"p\s+(edge|col|tw)\s+\d": "a graph, not a formula",
 }
 # How a line among the clauses begins.

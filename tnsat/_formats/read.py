@@ -10,6 +10,7 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from tnsat._formats.lines import emptied, first_line
+from tnsat._formats.nnf import FIRST_LINE, NnfText
 from tnsat._formats.other_formats import refuse_other_format
 from tnsat._formats.source import Source, is_file, joined, name_of, text_blocks, tidied
 from tnsat._model.budget import Budget
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
     from tnsat._model.circuit import Circuit
 
 CNF_FORMATS = ("dimacs", "competition", "2020", "cachet", "minic2d", "ind")
-FORMATS = (*CNF_FORMATS, "qasm", "qsim")
+FORMATS = (*CNF_FORMATS, "qasm", "qsim", "nnf")
 
 _TELLING = r"creg\b|const\b|[^cC#\s]"  # the start of a line that is no comment in CNF
 
@@ -50,6 +51,21 @@ def read_file(
     source: Source, format: str | None = None, budget: Budget | None = None
 ) -> tuple[Formula | Circuit, str | None]:
     """As `read`, within a budget, and with the type that a formula's `c t` line gives."""
+    found, type = read_any(source, format, budget)
+    if isinstance(found, NnfText):
+        raise _compiled_already(found.name)
+    return found, type
+
+
+def _compiled_already(name: str) -> InputError:
+    uses = "count, sample and compile take it; otherwise give the CNF that it was made from"
+    return InputError(f"is a compiled formula in the format NNF: {uses}", name)
+
+
+def read_any(
+    source: Source, format: str | None, budget: Budget | None
+) -> tuple[Formula | Circuit | NnfText, str | None]:
+    """As `read_file`, and compiled files too."""
     if isinstance(source, str) and _is_circuit_text(source, format):
         return parse(tidied(source), "<text>", format=format, budget=budget), None
     name = name_of(source)
@@ -60,6 +76,8 @@ def read_file(
         # Empty comments stand for the earlier blocks, so that a refusal names the right line.
         kind = kind_of("c\n" * skipped + "".join(start[-1:]), name, format)
         blocks = chain(emptied(start), rest)
+        if kind == "nnf":
+            return NnfText(joined(blocks, pace), name), None
         if kind != "cnf":
             return parse(joined(blocks, pace), name, format=kind, budget=budget), None
         from tnsat._formats.cnf.reader import read_cnf
@@ -85,7 +103,7 @@ def _is_circuit_text(source: str, format: str | None) -> bool:
     is_no_name = "\n" in source.strip() or source.rstrip().endswith((";", "}"))
     if not is_no_name or os.path.exists(source):
         return False
-    return kind_of(tidied(source), "<text>", format) != "cnf"
+    return kind_of(tidied(source), "<text>", format) in ("qasm", "qsim")
 
 
 def parse(
@@ -93,6 +111,8 @@ def parse(
 ) -> Formula | Circuit:
     """As `read`, for text that `read_text` gave."""
     kind = kind_of(text, name, format)
+    if kind == "nnf":
+        raise _compiled_already(name)
     if kind == "qasm":
         from tnsat._formats.circuits.plain_qasm import plain_circuit
 
@@ -111,7 +131,7 @@ def parse(
 
 
 def kind_of(text: str, name: str, format: str | None = None) -> str:
-    """cnf, qasm or qsim: from `format`, or else from the first line that tells."""
+    """cnf, nnf, qasm or qsim: from `format`, or else from the first line that tells."""
     if format is None:
         return _detect(text, name)
     if format not in FORMATS:
@@ -132,6 +152,8 @@ def _detect(text: str, name: str) -> str:
         return "cnf"
     if re.match(r"//|/\*|OPENQASM|(include|qreg|creg|qubit|bit|gate|const|input)\b", line):
         return "qasm"
+    if re.match(FIRST_LINE, line):
+        return "nnf"
     if re.fullmatch(r"[0-9]+\s*(#.*)?", line):
         return "qsim"
     refuse_other_format(text, name)
@@ -139,37 +161,54 @@ def _detect(text: str, name: str) -> str:
 
 
 def as_formula(
-    source: FormulaSource | Any, *, format: str | None = None, budget: Budget | None = None
+    source: FormulaSource | Any,
+    *,
+    format: str | None = None,
+    budget: Budget | None = None,
+    name: str = "source",
 ) -> Formula:
     """A `Formula` from a file, from lists of literals, or from a formula of PySAT or CNFgen."""
-    return typed_formula(source, format, budget)[0]
+    return typed_formula(source, format, budget, name)[0]
 
 
 def typed_formula(
-    source: FormulaSource | Any, format: str | None = None, budget: Budget | None = None
+    source: FormulaSource | Any,
+    format: str | None = None,
+    budget: Budget | None = None,
+    name: str = "source",
 ) -> tuple[Formula, str | None]:
     """As `as_formula`, with the type that a file's `c t` line gives."""
-    if isinstance(source, Formula):
-        return source, None
-    if not is_file(source):
-        return _from_object(source, format, Pace(budget, "reading", "the formula")), None
-    found, type = read_file(source, format, budget)
-    if not isinstance(found, Formula):
-        is_text = isinstance(source, str) and _is_circuit_text(source, format)
-        name = "<text>" if is_text else name_of(source)
-        raise InputError("is a circuit, not a formula: ask for its amplitude", name)
+    found, type = countable(source, format, budget, name)
+    if isinstance(found, NnfText):
+        raise _compiled_already(found.name)
     return found, type
 
 
-def _from_object(source: Any, format: str | None, pace: Pace) -> Formula:
+def countable(
+    source: FormulaSource | Any, format: str | None, budget: Budget | None, name: str = "source"
+) -> tuple[Formula | NnfText, str | None]:
+    """As `typed_formula`, and compiled files too. `name` is that of the caller's argument."""
+    if isinstance(source, Formula):
+        return source, None
+    if not is_file(source):
+        return _from_object(source, format, Pace(budget, "reading", "the formula"), name), None
+    found, type = read_any(source, format, budget)
+    if not isinstance(found, Formula | NnfText):
+        is_text = isinstance(source, str) and _is_circuit_text(source, format)
+        where = "<text>" if is_text else name_of(source)
+        raise InputError("is a circuit, not a formula: ask for its amplitude", where)
+    return found, type
+
+
+def _from_object(source: Any, format: str | None, pace: Pace, name: str) -> Formula:
     foreign = foreign_cnf(source)
     if not foreign:
         if hasattr(source, "qubits") or hasattr(source, "all_qubits"):
-            raise InputError("`source` is a circuit, not a formula: ask for its amplitude")
+            raise InputError(f"`{name}` is a circuit, not a formula: ask for its amplitude")
         if not is_list(source):
             kinds = "a path, a file object, a Formula or lists of literals"
-            raise InputError(f"`source` must be {kinds}, not {described(source)}")
-        return Formula(checked_rows(source, "source", pace.require))
+            raise InputError(f"`{name}` must be {kinds}, not {described(source)}")
+        return Formula(checked_rows(source, name, pace.require))
     clauses = checked_rows(foreign.clauses, "clauses", pace.require)
     # Neither library counts the variables anew when the clauses are changed in place.
     variables = max(foreign.variables, clauses.highest(), *(foreign.shown or ()))

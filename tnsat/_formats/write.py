@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Iterable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from typing import IO, Any, BinaryIO
 
@@ -35,32 +35,37 @@ def write(
         raise InputError(f"`formula` must be a Formula, not {described(formula)}")
     if not isinstance(format, str):
         raise InputError(f"`format` must be a str, not {described(format)}")
+    save_lines(file, cnf_lines(formula, format))
+
+
+def save_lines(file: FilePath | IO[str] | IO[bytes], lines: Iterable[str]) -> None:
+    with binary_output(file) as write:
+        for line in lines:
+            write(f"{line}\n".encode(errors="backslashreplace"))
+
+
+@contextmanager
+def binary_output(file: Any) -> Iterator[Callable[[bytes], object]]:
+    """A function that writes to a file object, or to a path.
+
+    A path is written whole or not at all, and compressed if its name says so.
+    """
     if isinstance(file, str | os.PathLike):
-        save_lines(file, cnf_lines(formula, format))
-    elif callable(getattr(file, "write", None)):
-        _write_to_object(file, cnf_lines(formula, format))
-    else:
+        with ExitStack() as stack:
+            stream = stack.enter_context(writing(file))
+            if module := _COMPRESSORS.get(os.path.splitext(file)[1].lower()):
+                stream = stack.enter_context(_compressing(module, stream))
+            yield stream.write
+        return
+    if not callable(getattr(file, "write", None)):
         raise InputError(f"`file` must be a path or a file object, not {described(file)}")
-
-
-def save_lines(path: FilePath, lines: Iterable[str]) -> None:
-    """Write a file whole or not at all, compressed if its name says so."""
-    with ExitStack() as stack:
-        file = stack.enter_context(writing(path))
-        if module := _COMPRESSORS.get(os.path.splitext(path)[1].lower()):
-            file = stack.enter_context(_compressing(module, file))
-        file.writelines(f"{line}\n".encode(errors="backslashreplace") for line in lines)
-
-
-def _write_to_object(file: Any, lines: Iterable[str]) -> None:
     # Wrappers such as tempfile's show their mode only by what they accept.
     try:
         file.write("")
         is_text = True
     except TypeError:
         is_text = False
-    for line in lines:
-        file.write(f"{line}\n" if is_text else f"{line}\n".encode())
+    yield (lambda data: file.write(data.decode())) if is_text else file.write
 
 
 def _compressing(module: str, file: BinaryIO) -> BinaryIO:

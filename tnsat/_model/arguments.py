@@ -73,7 +73,7 @@ _TYPES: dict[str, tuple[Callable[[Any], Any], str]] = {
     name: (convert, wanted)
     for names, convert, wanted in (
         ("exact marginals reduce shrink tree", _switch, "True or False"),
-        ("seed shots slices", _whole, "a whole number"),
+        ("n seed shots slices", _whole, "a whole number"),
         ("random threads", _optional(_whole), "a whole number"),
         ("seconds timeout", _optional(_real), "a number of seconds"),
         ("tolerance", _optional(_real), "a number"),

@@ -141,7 +141,80 @@ def load(
     large: Mapping[int, tuple[Number, Number]],
     arithmetic: Arithmetic,
     gauss: bool,
+    trace: Trace | None,
     tick: _Tick,
     /,
 ) -> Problem:
     """`large` has both weights of each projected variable with one in `formula.weights.large`."""
+
+class LiteralWeights:
+    factor: Number
+    denominator: Number
+
+def load_weights(
+    formula: Formula,
+    projected: array[int] | None,
+    large: Mapping[int, tuple[Number, Number]],
+    arithmetic: Arithmetic,
+    tick: _Tick,
+    /,
+) -> LiteralWeights: ...
+
+class Trace:
+    """It must outlive the counts that are given it."""
+
+    def __init__(self, variables: int, memory: int, /) -> None: ...
+    def finish(self, value: Number, shown: array[int] | None, tick: _Tick, /) -> Nnf:
+        """`shown` ascends, here and below."""
+
+class NnfFault(Exception):
+    """Its arguments are the cause and the line."""
+
+class Nnf:
+    variables: int
+    counted: list[int]
+    nodes: int
+    edges: int
+    size: int
+    @staticmethod
+    def read(
+        text: str,
+        variables: int | None,
+        shown: array[int] | None,
+        most_variables: int,
+        memory: int,
+        tick: _Tick,
+        /,
+    ) -> Nnf: ...
+    def write(self, write: Callable[[bytes], object], tick: _Tick, /) -> None: ...
+    def renamed(
+        self,
+        images: Sequence[int],
+        always: int,
+        shown: array[int] | None,
+        memory: int,
+        tick: _Tick,
+        /,
+    ) -> Nnf: ...
+    def residue(self, weights: array[int], tick: _Tick, /) -> int:
+        """Modulo 2^61 − 1. The weights are those of −1, 1, −2, 2 and so on."""
+    def best(
+        self, weights: LiteralWeights, assumed: Sequence[int], tick: _Tick, /
+    ) -> tuple[list[int], int] | None: ...
+
+class Random:
+    def __init__(self, seed: int, /) -> None: ...
+
+class Evaluation:
+    def __init__(
+        self, nnf: Nnf, weights: LiteralWeights, assumed: Sequence[int], memory: int, tick: _Tick, /
+    ) -> None: ...
+    def values(
+        self, assumed: Sequence[int], with_marginals: bool, tick: _Tick, /
+    ) -> list[int | tuple[float, float, float, int] | Number]:
+        """The total, and then the values under v and −v for each counted variable."""
+    def sample(self, count: int, random: Random, as_text: bool, tick: _Tick, /) -> Any: ...
+
+class Enumeration:
+    def __init__(self, nnf: Nnf, assumed: Sequence[int], /) -> None: ...
+    def next(self, nnf: Nnf, count: int, /) -> list[list[int]]: ...

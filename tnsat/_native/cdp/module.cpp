@@ -18,6 +18,7 @@
 namespace tnsat::cdp {
 
 void bind_cubes(nb::module_& module);
+void bind_compiled(nb::module_& module);
 
 namespace {
 
@@ -39,8 +40,11 @@ struct Loaded {
   Number denominator;
 };
 
-Loaded load_formula(nb::handle formula, std::optional<Buffer<const int32_t>> projected,
-                    LargeWeights large, Arithmetic arithmetic, bool gauss, nb::handle tick) {
+using Projected = std::optional<Buffer<const int32_t>>;
+
+template <class Load>
+auto with_input(nb::handle formula, Projected projected, LargeWeights large, Arithmetic arithmetic,
+                Trace* trace, nb::handle tick, Load load) {
   const HeldRows clauses(formula.attr("clauses")), xors(formula.attr("xors"));
   const nb::object weights = formula.attr("weights");
   const auto numerators = nb::cast<Buffer<const int64_t>>(weights.attr("numerators"));
@@ -52,12 +56,19 @@ Loaded load_formula(nb::handle formula, std::optional<Buffer<const int32_t>> pro
                     view(numerators),
                     view(denominators),
                     std::move(large),
-                    arithmetic};
-  return run_cancellable(tick, [&] {
-    Product denominator;
-    Problem problem = load(input, gauss, denominator);
-    return Loaded{std::move(problem), denominator.take()};
-  });
+                    arithmetic,
+                    trace};
+  return run_cancellable(tick, [&] { return load(input); });
+}
+
+Loaded load_formula(nb::handle formula, Projected projected, LargeWeights large,
+                    Arithmetic arithmetic, bool gauss, Trace* trace, nb::handle tick) {
+  return with_input(formula, projected, std::move(large), arithmetic, trace, tick,
+                    [&](const Input& input) {
+                      Product denominator;
+                      Problem problem = load(input, gauss, denominator);
+                      return Loaded{std::move(problem), denominator.take()};
+                    });
 }
 
 bool offer(CountingJob& job, const std::vector<std::vector<Var>>& bags, Edges edges, double margin,
@@ -182,7 +193,18 @@ void bind_problem(nb::module_& module) {
                                [&] { return DpllJob::start(std::move(loaded.problem), options); });
       });
   module.def("load", &load_formula, nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(),
-             nb::arg());
+             nb::arg().none(), nb::arg());
+  nb::class_<LiteralWeights>(module, "LiteralWeights")
+      .def_ro("factor", &LiteralWeights::factor, nb::rv_policy::copy)
+      .def_ro("denominator", &LiteralWeights::denominator, nb::rv_policy::copy);
+  module.def(
+      "load_weights",
+      [](nb::handle formula, Projected projected, LargeWeights large, Arithmetic arithmetic,
+         nb::handle tick) {
+        return with_input(formula, projected, std::move(large), arithmetic, nullptr, tick,
+                          load_weights);
+      },
+      nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg());
 }
 
 void bind_counters(nb::module_& module) {
@@ -238,4 +260,5 @@ NB_MODULE(cdp, module) {
   tnsat::cdp::bind_counters(module);
   tnsat::cdp::bind_cubes(module);
   tnsat::cdp::bind_problem(module);
+  tnsat::cdp::bind_compiled(module);
 }

@@ -20,6 +20,7 @@ Number rounded(int64_t numerator, int64_t denominator, Arithmetic arithmetic) {
 
 // The variable's weights, but for a common factor that goes into `factor` or `denominator`.
 Weights weights_of(const Input& input, Var var, Product& factor, Product& denominator) {
+  if (input.trace) return {Traced{input.trace, negative(var)}, Traced{input.trace, positive(var)}};
   if (positive(var) >= input.numerators.size()) return {1, 1};
   const int64_t a = input.numerators[negative(var)], b = input.denominators[negative(var)];
   const int64_t c = input.numerators[positive(var)], d = input.denominators[positive(var)];
@@ -57,23 +58,40 @@ void read_rows(InputRows rows, const std::vector<Var>& renamed, Add add) {
   }
 }
 
+std::vector<bool> projected_variables(const Input& input) {
+  std::vector<bool> projected(input.variables, !input.projected);
+  if (input.projected) {
+    for (int32_t variable : *input.projected) projected[checked_variable(variable, input)] = true;
+  }
+  return projected;
+}
+
 }  // namespace
+
+LiteralWeights load_weights(const Input& input) {
+  const std::vector<bool> projected = projected_variables(input);
+  std::vector<Number> values(2 * size_t{input.variables}, 1);
+  Product factor, denominator;
+  for (Var var = 0; var < input.variables; Cancellation::poll_at(++var)) {
+    if (projected[var])
+      std::tie(values[negative(var)], values[positive(var)]) =
+          weights_of(input, var, factor, denominator);
+  }
+  return {std::move(values), factor.take(), denominator.take()};
+}
 
 Problem load(const Input& input, bool gauss, Product& denominator) {
   std::vector<Var> renamed(input.variables, kNone);
   for (InputRows rows : {input.clauses, input.xors}) {
     for (int32_t literal : rows.values) renamed[checked_variable(literal, input)] = 0;
   }
-  std::vector<bool> projected(input.variables, !input.projected);
-  if (input.projected) {
-    for (int32_t variable : *input.projected) projected[checked_variable(variable, input)] = true;
-  }
+  const std::vector<bool> projected = projected_variables(input);
 
   Problem problem;
   uint64_t doublings = 0;
   for (Var var = 0; var < input.variables; ++var) {
     Cancellation::poll_at(var);
-    if (renamed[var] == kNone && positive(var) >= input.numerators.size()) {
+    if (renamed[var] == kNone && !input.trace && positive(var) >= input.numerators.size()) {
       doublings += projected[var];
       continue;
     }

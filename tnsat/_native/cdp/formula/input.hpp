@@ -25,9 +25,18 @@ struct Input {
   // By variable from 1: both weights, where the arrays lack one.
   std::map<Var, std::pair<Number, Number>> large;
   Arithmetic arithmetic;
+  // If there is one, the literals weigh themselves, and the weights above play no part.
+  Trace* trace = nullptr;
 };
 
 // The formula's value is the problem's divided by `denominator`.
 Problem load(const Input& input, bool gauss, Product& denominator);
+
+// The weights alone, by literal, and what a value under them is to be multiplied and divided by.
+struct LiteralWeights {
+  std::vector<Number> values;
+  Number factor, denominator;
+};
+LiteralWeights load_weights(const Input& input);
 
 }  // namespace tnsat::cdp

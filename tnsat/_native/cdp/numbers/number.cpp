@@ -15,6 +15,9 @@ void pack_integer(const Integer& value, std::vector<uint64_t>& words) {
   for (Limb limb : value.limbs()) words.push_back(limb);
 }
 
+// No integer's first word is this.
+constexpr uint64_t kTracedWord = 5;
+
 Integer unpack_integer(const uint64_t*& words) {
   Integer value({words + 1, size_t(*words >> 3)}, *words & 4);
   words += 1 + value.limbs().size();
@@ -103,6 +106,12 @@ template <class Operation>
 Number Number::combine(const Number& other, Operation operation) const {
   TNSAT_ASSERT(integer() || other.integer() || value_.index() == other.value_.index());
   switch (std::max(value_.index(), other.value_.index())) {
+    case kTraced: {
+      Trace& trace = *(traced() ? traced() : other.traced())->trace;
+      std::array refs{traced_in(trace), other.traced_in(trace)};
+      const bool adds = std::is_same_v<Operation, std::plus<>>;
+      return Traced{&trace, adds ? trace.sum(refs[0], refs[1]) : trace.product(refs)};
+    }
     case kInteger:
       return operation(*integer(), *other.integer());
     case kBounded:
@@ -140,6 +149,11 @@ void Number::operator*=(const Number& other) {
 
 void Number::pack(std::vector<uint64_t>& words) const {
   if (integer()) return pack_integer(*integer(), words);
+  if (traced()) {
+    words.insert(words.end(), {uint64_t{traced()->ref} << 32 | kTracedWord,
+                               reinterpret_cast<uintptr_t>(traced()->trace)});
+    return;
+  }
   words.push_back(value_.index());
   if (value_.index() == kBounded) return pack_float(rounded(), words);
   if (value_.index() == kEstimated) return pack_float(estimated(), words);
@@ -148,6 +162,8 @@ void Number::pack(std::vector<uint64_t>& words) const {
 
 Number Number::unpack(const uint64_t* words) {
   if (*words % 4 == kInteger) return unpack_integer(words);
+  if (uint32_t(*words) == kTracedWord)
+    return Traced{reinterpret_cast<Trace*>(words[1]), Ref(*words >> 32)};
   if (*words == kBounded) return unpack_float<Bounded>(words + 1);
   if (*words == kEstimated) return unpack_float<Estimated>(words + 1);
   TNSAT_ASSERT(*words == kCyclotomic);
@@ -167,11 +183,16 @@ void Product::set_aside() {
 
 Number Product::take() {
   for (; !long_factors_.empty(); long_factors_.pop_back()) running_ *= long_factors_.back();
+  if (!traced_.empty() && !running_.is_zero()) {
+    if (!running_.is_one()) traced_.push_back(running_.traced_in(*trace_));
+    running_ = Traced{trace_, trace_->product(traced_)};
+  }
+  traced_.clear();
   return std::exchange(running_, 1);
 }
 
 void Product::add_to(Number& sum) {
-  if (long_factors_.empty()) return sum += running_;
+  if (long_factors_.empty() && traced_.empty()) return sum += running_;
   sum += take();
 }
 

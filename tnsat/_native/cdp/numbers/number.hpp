@@ -9,6 +9,7 @@
 
 #include "cdp/numbers/floats.hpp"
 #include "cdp/numbers/integer.hpp"
+#include "cdp/numbers/trace.hpp"
 
 namespace tnsat::cdp {
 
@@ -28,6 +29,7 @@ class Number {
   Number(const Bounded& value);
   Number(const Estimated& value);
   Number(Cyclotomic value);
+  Number(Traced value) : value_(value) {}
 
   // Zero is always held as an integer. A float that may or may not be zero is not.
   bool is_zero() const { return integer() && integer()->is_zero(); }
@@ -55,6 +57,11 @@ class Number {
   const Integer* integer() const { return std::get_if<Integer>(&value_); }
   bool is_bounded() const { return std::holds_alternative<Bounded>(value_); }
   bool is_exact() const { return integer() || std::holds_alternative<Boxed<Cyclotomic>>(value_); }
+  const Traced* traced() const { return std::get_if<Traced>(&value_); }
+  // An integer becomes a constant.
+  Ref traced_in(Trace& trace) const {
+    return integer() ? trace.constant(*integer()) : std::get<Traced>(value_).ref;
+  }
   Cyclotomic exact() const;
   Bounded rounded() const;
   Estimated estimated() const;
@@ -62,13 +69,13 @@ class Number {
  private:
   template <class Kind>
   using Boxed = std::shared_ptr<const Kind>;
-  enum Index { kInteger, kBounded, kEstimated, kCyclotomic };
+  enum Index { kInteger, kBounded, kEstimated, kCyclotomic, kTraced };
 
   size_t other_length() const;
   template <class Operation>
   Number combine(const Number& other, Operation operation) const;
 
-  std::variant<Integer, Bounded, Boxed<Estimated>, Boxed<Cyclotomic>> value_;
+  std::variant<Integer, Bounded, Boxed<Estimated>, Boxed<Cyclotomic>, Traced> value_;
 };
 
 // A product of many factors. Long ones meet others of their own length, so that a million factors
@@ -76,6 +83,8 @@ class Number {
 class Product {
  public:
   void operator*=(const Number& factor) {
+    if (factor.traced()) [[unlikely]]
+      return record(*factor.traced());
     running_ *= factor;
     if (running_.length() >= kLongLimbs) set_aside();
   }
@@ -83,6 +92,7 @@ class Product {
   void reset(int64_t value = 1) {
     running_.reset(value);
     long_factors_.clear();
+    traced_.clear();
   }
   // Returns the product, and starts again from 1.
   Number take();
@@ -92,9 +102,12 @@ class Product {
  private:
   static constexpr size_t kLongLimbs = 24;
   void set_aside();
+  void record(Traced factor) { trace_ = factor.trace, traced_.push_back(factor.ref); }
 
   Number running_ = 1;
   std::vector<Number> long_factors_;
+  std::vector<Ref> traced_;  // These become one node.
+  Trace* trace_ = nullptr;
 };
 
 // A sum of many terms, added in pairs so that its rounding error grows only with their logarithm.
