@@ -1,14 +1,18 @@
 """One answer from a simulator, for simulators.py: `simulator_peers.py PEER QUESTION FILE ARGUMENT`.
 
-The ket is all zeros. It prints the value, and the seconds since the end of its imports.
+The ket is all zeros. It prints the value, and the seconds since the end of its imports and of any warm-up.
 """
 
 import json
+import os
 import re
 import sys
+import tempfile
 import time
 import warnings
 from pathlib import Path
+
+from circuit_families import ansatz
 
 started = 0.0
 
@@ -23,7 +27,7 @@ def aer(method, question, path, argument):
     from qiskit_aer import AerSimulator
 
     start_clock()
-    simulator = AerSimulator(method=method, max_parallel_threads=1)
+    simulator = AerSimulator(method=method, max_parallel_threads=1, max_memory_mb=-1)
     circuit = QuantumCircuit.from_qasm_file(path)
     if question == "sample":
         circuit.measure_all()
@@ -73,8 +77,6 @@ def quizx(_, question, path, bra):
 
 def pyzx(_, question, path, bra):
     """By rank-width, from the folder TNSAT_PYZX: that needs PyZX 0.10, and quizx needs 0.9."""
-    import os
-
     sys.path.insert(0, os.environ.get("TNSAT_PYZX", ""))
     import pyzx
 
@@ -86,18 +88,30 @@ def pyzx(_, question, path, bra):
     return complex(pyzx.tensorfy(graph, strategy="rw-auto").item())
 
 
-def quimb(_, question, path, argument):
-    import quimb
+def quimb(method, question, path, argument):
+    from quimb import kron, pauli
     from quimb.tensor import Circuit
 
+    if not started:  # Numba compiles in the first call.
+        with tempfile.NamedTemporaryFile("w") as small:
+            small.write(ansatz(8, 3))
+            small.flush()
+            start_clock()
+            quimb(method, question, small.name, "2" if question == "sample" else "Z3 X4")
     start_clock()
-    circuit = Circuit.from_openqasm2_file(path)
+    # Its own reader lacks rzz.
+    (_, _, qubits), *gates = re.findall(r"(\w+)(?:\((.*)\))? (q\[.*);", Path(path).read_text())
+    circuit = Circuit(int(qubits[2:-1]))
+    for name, angle, wires in gates:
+        circuit.apply_gate(
+            name.upper(), *([float(angle)] if angle else ()), *map(int, re.findall(r"\d+", wires))
+        )
     if question == "sample":
         return len(list(circuit.sample(int(argument), seed=0)))
     total = 0
     for term in argument.split(" + "):
         factors = re.findall(r"([XYZ])(\d+)", term)
-        matrix = quimb.kron(*(quimb.pauli(letter) for letter, _ in factors))
+        matrix = kron(*(pauli(letter) for letter, _ in factors))
         where = [int(qubit) for _, qubit in factors]
         total += circuit.local_expectation(matrix, where, dtype="complex128")
     return total

@@ -1,10 +1,12 @@
 """Deep, weakly entangled and Clifford circuits, expectation values and samples, beside simulators.
 
-Each time is that of a whole command on one thread. A peer's time after its imports is in brackets.
+Each time is that of a whole command on one thread. A peer's time after its imports and its
+warm-up is in brackets.
 Of several peers or methods, the fastest is shown. A value that differs gives exit status 1.
 """
 
 import argparse
+import cmath
 import compileall
 import csv
 import json
@@ -54,7 +56,7 @@ def ours(question, path, argument, limit):
 
 def best_peer(names, question, path, argument, limit):
     """Its name, seconds, seconds after imports and value. None need outlast an earlier one."""
-    best = ", ".join(names), limit, None, None
+    best = "none runs", limit, None, None
     script = str(Path(__file__).with_name("simulator_peers.py"))
     for name in names:
         words = [sys.executable, script, name, question, str(path), argument]
@@ -62,7 +64,9 @@ def best_peer(names, question, path, argument, limit):
         if run.status == "ok":
             fields = json.loads(run.output.splitlines()[-1])
             best = name, run.seconds, fields["seconds"], complex(fields["real"], fields["imag"])
-        elif run.status != "timeout":
+        elif run.status == "timeout":
+            best = best if best[2] else (name, *best[1:])
+        else:
             print(f"{name} on {path.name}: {run.errors.strip()[-120:]}", file=sys.stderr)
     return best
 
@@ -77,6 +81,7 @@ def deep():
     with (DEEP / "REFERENCE.tsv").open() as file:
         for line in csv.DictReader(file, delimiter="\t"):
             peers = AER[:: -1 if line["method"] == "statevector" else 1]
+            peers = peers if len(line["bra"]) < 28 else AER[:1]
             yield (
                 line["file"][:-5],
                 "amplitude",
@@ -197,16 +202,21 @@ def compare(name, cases, path, limit, peers):
             names if peers else [], question, path, argument, limit
         )
         verdict = "not compared"
-        if value is not None and expected is not None:
+        if expected is not None and cmath.isnan(expected):
+            verdict = "the peer gives NaN"
+        elif value is not None and expected is not None:
             gap = abs(abs(value) - abs(expected)) if peer == "stim" else abs(value - expected)
             # Aer's matrix product states are good to about 10^-7.
             is_near = gap <= 1e-6 * abs(expected) + (1e-6 if "matrix" in peer else 0)
             verdict, agree = "agree" if is_near else "DIFFER", agree and is_near
+        if peer == "none runs":
+            row(title, f"{seconds:.2f}", peer, "", "", verdict)
+            continue
         ratios.append(theirs / seconds)
         cell = f"over {limit:g}" if inner is None else f"{theirs:.2f} ({inner:.2f})"
         own = f"over {limit:g}" if value is None else f"{seconds:.2f}"
         row(title, own, peer, cell, f"{'over ' * (inner is None)}{ratios[-1]:.1f}", verdict)
-    row("Geometric mean", "", "", "", f"{statistics.geometric_mean(ratios):.1f}", "")
+    row("Geometric mean", "", "", "", f"{statistics.geometric_mean(ratios or [1]):.1f}", "")
     return agree
 
 

@@ -62,7 +62,7 @@ def test_failures_are_one_line_and_a_status(error, status, small, monkeypatch, c
         raise error
 
     monkeypatch.delenv("TNSAT_DEBUG", raising=False)
-    monkeypatch.setattr(count, "count_formula", fail)
+    monkeypatch.setattr(count, "count_source", fail)
     assert main(["count", small]) == status
     assert capsys.readouterr().err.count("\n") == 1
 
@@ -118,9 +118,9 @@ def test_a_full_or_closed_stream_is_not_taken_for_a_disagreement(line, status, t
 def test_verbose_explains_on_standard_error(small, monkeypatch, capsys):
     def explaining(*_, **__):
         explain("%d%% of %s", 50, "it")
-        return Result(value=3, exact=True, engine="cdp", satisfiable=True)
+        return Result(value=3, exact=True, engine="cdp", satisfiable=True), tnsat.Formula()
 
-    monkeypatch.setattr(count, "count_formula", explaining)
+    monkeypatch.setattr(count, "count_source", explaining)
     assert main(["count", small, "-v", "--json"]) == 0
     assert re.search(r"(?m)^c o \[ +\d+\.\d{3} s\] 50% of it$", capsys.readouterr().err)
     assert main(["count", small]) == 0

@@ -211,7 +211,7 @@ def test_threads_may_ask_at_once():
 @pytest.mark.parametrize("way", ["preprocessed", "cubes", "dpll", "cdp-2sat", "cdp-3sat"])
 def test_every_kind_of_search_leaves_a_true_trace(way):
     """The tensor engine shares nothing with it."""
-    rng, budget = random.Random(way), Budget.of(3)
+    rng, budget, declined = random.Random(way), Budget.of(3), 0
     for _ in range(25):
         formula = structured_formula(rng, rng.randint(14, 24), "integer")
         bare = replace(formula, weights=None, factor=1)
@@ -227,9 +227,14 @@ def test_every_kind_of_search_leaves_a_true_trace(way):
             *_, reduced = itertools.islice(rounds(bare, budget, keep=True), 3)
             result = task.restored(bare, reduced, task.finish(reduced.formula, "cdp"))
         else:
-            result = Compiler(bare, budget, restless=True, only_dpll=way == "dpll").finish()
+            try:
+                result = Compiler(bare, budget, restless=True, only_dpll=way == "dpll").finish()
+            except tnsat.LimitError:  # DPLL takes no formula that simplifying has solved.
+                declined += 1
+                continue
         compiled = Compiled(result.nnf, weighted, budget)
         assert (compiled.count().value, compiled.marginals()) == (
             expected.value,
             expected.marginals,
         )
+    assert declined <= (12 if way == "dpll" else 0)

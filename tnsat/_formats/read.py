@@ -53,13 +53,18 @@ def read_file(
     """As `read`, within a budget, and with the type that a formula's `c t` line gives."""
     found, type = read_any(source, format, budget)
     if isinstance(found, NnfText):
-        raise _compiled_already(found.name)
+        raise _compiled_already(*found)
     return found, type
 
 
-def _compiled_already(name: str) -> InputError:
+def _compiled_already(text: str, name: str) -> InputError:
+    first = first_line(text, _TELLING)
     uses = "count, sample and compile take it; otherwise give the CNF that it was made from"
-    return InputError(f"is a compiled formula in the format NNF: {uses}", name)
+    return InputError(
+        f"is a compiled formula in the format NNF: {uses}",
+        name,
+        first.before + 1 if first else None,
+    )
 
 
 def read_any(
@@ -112,7 +117,7 @@ def parse(
     """As `read`, for text that `read_text` gave."""
     kind = kind_of(text, name, format)
     if kind == "nnf":
-        raise _compiled_already(name)
+        raise _compiled_already(text, name)
     if kind == "qasm":
         from tnsat._formats.circuits.plain_qasm import plain_circuit
 
@@ -180,7 +185,7 @@ def typed_formula(
     """As `as_formula`, with the type that a file's `c t` line gives."""
     found, type = countable(source, format, budget, name)
     if isinstance(found, NnfText):
-        raise _compiled_already(found.name)
+        raise _compiled_already(*found)
     return found, type
 
 
