@@ -77,9 +77,8 @@ def main():
     parser.add_argument("--limit", type=float, default=20, help="for UniGen (default: 20 s)")
     limit = parser.parse_args().limit
     warnings.simplefilter("ignore")
-    print(
-        "| Model | Counts, s | ddnnife, s | Speed-up | Samples, s | UniGen, s |\n|---|--:|--:|--:|--:|--:|"
-    )
+    print("| Model | Counts, s | ddnnife, s | Speed-up | Samples, s | UniGen, s |")
+    print("|---|--:|--:|--:|--:|--:|")
     paths = sorted(Path(os.environ["TNSAT_CORPUS"], "cnf", "feature-models").iterdir())
     ratios = [compare(path, limit) for path in paths]
     print(f"| Geometric mean | | | {statistics.geometric_mean(ratios):.1f} | | |")

@@ -1,6 +1,6 @@
 """One answer from a simulator, for simulators.py: `simulator_peers.py PEER QUESTION FILE ARGUMENT`.
 
-The ket is all zeros. It prints the value, and the seconds since the end of its imports and of any warm-up.
+The ket is all zeros. It prints the value, and the seconds since its imports and any warm-up.
 """
 
 import json

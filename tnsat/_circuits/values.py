@@ -39,7 +39,7 @@ _MOST_IDLE_HALVINGS = 1000
 _FEW_VALUES = 64
 # An answer with a larger relative error than the first figure is worth the seconds of the second,
 # if another method can better it. One that is noise beside a typical amplitude is worth the last.
-_SECOND_OPINIONS = ((1e-6, 1.0), (1e-11, 0.15))
+_SECOND_OPINIONS = ((1e-6, 1.0), (1e-9, 0.5), (1e-11, 0.15))
 _SMALL_OPINION = (1e-13, 0.15)  # For a circuit whose path sum takes no time to speak of.
 _SMALL_GATES = 64
 _NOISE, _NOISE_SECONDS = 1e-3, 60.0

@@ -59,14 +59,21 @@ class Task:
     def search(self, formula: Formula, engine: str, **options: Any) -> Resumable:
         from tnsat._cdp.engine import Search
 
-        kind = Search
-        if self.marginals:
-            from tnsat._cdp.tracing import Compiler, MarginalSearch
+        how = {"engine": engine, "exact": self.exact, "without": self.without, **options}
+        if not self.marginals:
+            return Search(formula, self.budget, **how)
+        from tnsat._cdp.tracing import Compiler, MarginalSearch
 
-            kind = Compiler if self.compiles else MarginalSearch
-        return kind(
-            formula, self.budget, engine=engine, exact=self.exact, without=self.without, **options
-        )
+        if self.compiles:
+            return Compiler(formula, self.budget, **how)
+        if options.get("only_dpll") or "cones" in self.without:
+            return MarginalSearch(formula, self.budget, **how)
+        from tnsat._counting.cones import WithCones
+
+        def start(part: Formula, marginals: bool) -> Resumable:
+            return (MarginalSearch if marginals else Search)(part, self.budget, **how)
+
+        return WithCones(formula, start, self.budget)
 
     def finish(self, formula: Formula, engine: str) -> Result:
         """By one search, with no pause."""

@@ -33,6 +33,8 @@ Dpll::Dpll(const Problem& problem, Branching branching, std::shared_ptr<Projecti
     if (!problem.weights[lit].is_one()) weighted_bits_[lit / 64] |= block_of(lit).bits;
     if (!is_existential) projected_bits_[lit / 64] |= block_of(lit).bits;
   }
+  for (Var var = 0; is_weighted_ && var < problem.variables(); ++var)
+    free_weights_.push_back(problem.free_weight(var));
 }
 
 void Dpll::start(std::vector<Lit> literals) {
@@ -193,24 +195,25 @@ void Dpll::close() {
   }
 }
 
-void Dpll::weigh(Number& value, const Residual& before, const Residual& after) const {
+void Dpll::weigh(Number& value, const Residual& before, const Residual& after) {
+  factors_ *= value;
   for (uint32_t word = 0; word < after.words(); ++word) {
     const uint64_t fresh = after.truth()[word] & ~before.truth()[word] & weighted_bits_[word];
-    for_each_node({fresh, word}, [&](Lit lit) { value *= problem_.weights[lit]; });
+    for_each_node({fresh, word}, [&](Lit lit) { factors_ *= problem_.weights[lit]; });
   }
+  value = factors_.take();
 }
 
-Number Dpll::free_weight(const Residual& residual) const {
-  Number product = 1;
+Number Dpll::free_weight(const Residual& residual) {
   for (uint32_t word = 0; word < residual.words(); ++word) {
     const uint64_t open = residual.open_bits(word) & Residual::kNegativeBits;
     if (!open) continue;
     const uint64_t weighted = weighted_bits_[word] | weighted_bits_[word] >> 1;
-    product *= int64_t{1} << std::popcount(open & ~weighted);
+    factors_ *= int64_t{1} << std::popcount(open & ~weighted);
     for_each_node({open & weighted, word},
-                  [&](Lit lit) { product *= problem_.free_weight(var_of(lit)); });
+                  [&](Lit lit) { factors_ *= free_weights_[var_of(lit)]; });
   }
-  return product;
+  return factors_.take();
 }
 
 Lit Dpll::open_projected(const Residual& residual) const {

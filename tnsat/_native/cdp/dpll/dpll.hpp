@@ -57,8 +57,8 @@ class Dpll final : public SampledCounter {
   bool is_loose(const Frame& frame) const;
   Problem remainder(const Residual& residual) const;
   void take_delegated(const Number& value);
-  void weigh(Number& value, const Residual& before, const Residual& after) const;
-  Number free_weight(const Residual& residual) const;
+  void weigh(Number& value, const Residual& before, const Residual& after);
+  Number free_weight(const Residual& residual);
   Lit open_projected(const Residual& residual) const;
   const uint64_t* projection(const Residual& residual);
 
@@ -66,6 +66,8 @@ class Dpll final : public SampledCounter {
   BitPropagator propagator_;
   std::unique_ptr<Rule> rule_;
   std::vector<uint64_t> weighted_bits_, projected_bits_;  // by literal
+  std::vector<Number> free_weights_;
+  Product factors_;  // Empty between uses. In a trace, its factors make one node.
   bool is_projected_ = false, is_weighted_ = false;
   std::vector<Frame> frames_;  // the first holds the whole problem, and only collects the value
   size_t depth_ = 0;

@@ -23,7 +23,8 @@ ForwardChecker::ForwardChecker(std::shared_ptr<const Packing> packing, FieldRule
       backoffs_(size_of(packing_->everything.data()) + 1),
       counted_(std::move(counted)),
       key_(packing_->key_words),
-      unweighed_(packing_->words) {
+      unweighed_(packing_->words),
+      domains_(size_t{packing_->is_weighted} << kDomainBits) {
   TNSAT_ASSERT(!is_projected_ || key_.size() == counted_->key_words());
 }
 
@@ -197,14 +198,18 @@ size_t ForwardChecker::split(size_t first, Number& product) {
   return end;
 }
 
-void ForwardChecker::multiply_in_domain(const uint64_t* row, Number& product) const {
+void ForwardChecker::multiply_in_domain(const uint64_t* row, Number& product) {
   size_t word = 0;
   while (!row[word]) ++word;
   uint64_t slots = row[word] & ~packing_->guards[word];
   if (!packing_->is_weighted) return product *= std::popcount(slots);
-  Number sum = 0;
-  for (; slots; slots &= slots - 1) sum += packing_->weights[64 * word + std::countr_zero(slots)];
-  product *= sum;
+  Domain& known = domains_[(slots + word) * 0x9e3779b97f4a7c15 >> (64 - kDomainBits)];
+  if (known.slots != slots || known.word != word) {
+    known = {slots, word, 0};
+    for (; slots; slots &= slots - 1)
+      known.sum += packing_->weights[64 * word + std::countr_zero(slots)];
+  }
+  product *= known.sum;
 }
 
 // Several literals of the branch may imply the same slot, so each is struck off once it is weighed.
@@ -217,13 +222,15 @@ void ForwardChecker::weigh(Frame& frame) {
       for (Place place : packing_->chosen[lit]) {
         if (!has_bit(unweighed_.data(), place)) continue;
         unweighed_[place / 64] ^= uint64_t{1} << place % 64;
-        frame.product *= packing_->weights[place];
+        factors_ *= packing_->weights[place];
         rules_.spend(8);
       }
     }
   };
   if (is_root) take(packing_->facts);
   take({frame.trail, frame.end_of_trail});
+  factors_ *= frame.product;
+  frame.product = factors_.take();
 }
 
 double ForwardChecker::done() const {

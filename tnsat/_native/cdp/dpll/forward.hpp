@@ -43,6 +43,13 @@ class ForwardChecker final : public SampledCounter {
   struct Backoff {
     uint32_t wait = 0, skipped = 0;
   };
+  // The sum of the weights of some slots, kept until another takes its place.
+  struct Domain {
+    uint64_t slots = 0;
+    size_t word = 0;
+    Number sum;
+  };
+  static constexpr int kDomainBits = 12;
 
   void begin_cube();
   void open(size_t row);
@@ -50,7 +57,7 @@ class ForwardChecker final : public SampledCounter {
   void expand(Frame& frame, bool is_consistent);
   bool end_branch(Frame& frame);
   size_t split(size_t row, Number& product);
-  void multiply_in_domain(const uint64_t* row, Number& product) const;
+  void multiply_in_domain(const uint64_t* row, Number& product);
   void weigh(Frame& frame);
   size_t size_of(const uint64_t* row) const;
   bool has_projected(const uint64_t* row) const;
@@ -66,6 +73,8 @@ class ForwardChecker final : public SampledCounter {
   std::vector<Lit> cube_;
   std::shared_ptr<Projections> counted_;
   std::vector<uint64_t> key_, unweighed_;
+  std::vector<Domain> domains_;
+  Product factors_;  // Empty between uses. In a trace, its factors make one node.
   Statistics statistics_;
 };
 

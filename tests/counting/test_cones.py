@@ -1,0 +1,101 @@
+"""Marginals by cones, against brute force and a closed form."""
+
+import itertools
+import logging
+import math
+import random
+from fractions import Fraction
+
+import pytest
+
+import tnsat
+from tnsat import Formula
+from tnsat._cdp.engine import Search
+from tnsat._cdp.tracing import MarginalSearch
+from tnsat._counting import cones
+from tnsat._counting.definitions import Definitions
+from tnsat._model.budget import Budget
+
+
+def conjunction(out, a, b):
+    return [[-out, a], [-out, b], [out, -a, -b]]
+
+
+def parity(out, a, b):
+    return [[-out, a, b], [-out, -a, -b], [out, -a, b], [out, a, -b]]
+
+
+def circuit(rng, is_weighted):
+    """Gates, some of which lack a clause or are constrained, and one variable in no clause."""
+    clauses, variables = [], 12
+    for out in range(5, variables):
+        a, b = (rng.choice((v, -v)) for v in rng.sample(range(1, out), 2))
+        gate = rng.choice((conjunction, parity))(rng.choice((out, -out)), a, b)
+        clauses += gate[rng.random() < 0.1 :]
+    for _ in range(rng.randint(0, 3)):
+        clauses.append([rng.choice((v, -v)) for v in rng.sample(range(1, 8), rng.randint(1, 2))])
+    weights = {}
+    for v in rng.sample(range(1, variables + 1), 6 * is_weighted):
+        weights[v], weights[-v] = (Fraction(rng.randint(1, 2), 7) for _ in range(2))
+    return Formula(clauses, variables, weights=weights or None)
+
+
+def brute_marginals(formula):
+    pairs = [(v, -v) for v in range(1, formula.variables + 1)]
+    found, clauses = dict.fromkeys(itertools.chain(*pairs), 0), list(formula.clauses)
+    for model in map(set, itertools.product(*pairs)):
+        if not any(map(model.isdisjoint, clauses)):
+            weight = math.prod(map(formula.weight, model)) if formula.weights else 1
+            for literal in model:
+                found[literal] += weight
+    return found
+
+
+class Endless:
+    done = 0.0
+
+    def advance(self, seconds, threads):
+        return None
+
+
+@pytest.mark.parametrize("is_patient", [True, False])
+@pytest.mark.parametrize(("is_weighted", "exact"), [(False, True), (True, True), (True, False)])
+def test_cones_alone_give_every_marginal(monkeypatch, is_weighted, exact, is_patient):
+    """Without patience every batch is given up, and each variable takes two counts."""
+    monkeypatch.setattr(cones, "_HEAD_START", 1e-4)
+    monkeypatch.setattr(cones, "_LEAST_DEFINED", -1)
+    monkeypatch.setattr(cones, "_FIRST_BATCH", 2)
+    monkeypatch.setattr(cones, "_PATIENCE", 10 if is_patient else -1e9)
+    rng, defined = random.Random(1), 0
+    for _ in range(20):
+        formula, budget = circuit(rng, is_weighted), Budget.of()
+        defined += len(Definitions(formula, budget).of)
+
+        def start(part, marginals, formula=formula, budget=budget):
+            if marginals and part is formula:
+                return Endless()
+            kind = MarginalSearch if marginals else Search
+            return kind(part, budget, engine="cdp", exact=exact)
+
+        result = cones.WithCones(formula, start, budget).advance(60, 1)
+        expected = brute_marginals(formula)
+        assert result.marginals.keys() == expected.keys()
+        assert result.marginal_error < 1e-12
+        for literal, value in expected.items():
+            assert abs(Fraction(result.marginals[literal]) - value) <= result.marginal_error * value
+    assert defined > 40
+
+
+def test_free_gates_that_are_too_wide_together(caplog):
+    rng, inputs, gates = random.Random(2), 150, 900
+    clauses = [
+        clause
+        for out in range(inputs + 1, inputs + gates + 1)
+        for clause in conjunction(out, *rng.sample(range(1, inputs + 1), 2))
+    ]
+    with caplog.at_level(logging.INFO, "tnsat"):
+        marginals = tnsat.count(clauses, marginals=True, timeout=120).marginals
+    assert "cones" in caplog.text
+    for v in range(1, inputs + gates + 1):
+        high = 2 ** (inputs - 1 - (v > inputs))
+        assert (marginals[v], marginals[-v]) == (high, 2**inputs - high)
