@@ -2,7 +2,8 @@
 
 ddnnife gets the better of tnsat's file and d4's, and one call for each question. A question
 assumes up to ten literals of a random model. Loading is not timed. A sampler's time runs from the
-clauses to 10,000 samples, so tnsat's includes compiling. A count that differs gives exit status 1.
+clauses to 10,000 samples, so tnsat's includes compiling. UniGen gets twelve times that, or more.
+A count that differs gives exit status 1.
 """
 
 import argparse
@@ -16,7 +17,6 @@ import warnings
 from pathlib import Path
 
 import ddnnife
-import py_d4
 
 import tnsat
 from tnsat._cluster.process import run_command
@@ -29,6 +29,10 @@ for clause in formula.clauses:
     sampler.add_clause(clause)
 sampler.sample(num={SAMPLES}, sampling_set=list(range(1, formula.variables + 1)))
 print(time.perf_counter() - started)"""
+D4 = """import sys, pathlib, py_d4, tnsat
+formula = tnsat.read(sys.argv[1])
+compiled = py_d4.Solver(list(map(list, formula.clauses)), formula.variables).compile()
+pathlib.Path(sys.argv[2]).write_text(compiled.getNNFString())"""
 
 
 def timed(work):
@@ -37,11 +41,13 @@ def timed(work):
     return time.perf_counter() - started, value
 
 
-def with_ddnnife(text, variables, questions):
-    with tempfile.NamedTemporaryFile("w", suffix=".nnf") as file:
-        file.write(text)
-        file.flush()
-        loaded = ddnnife.Ddnnf.from_file(file.name, variables).as_mut()
+def run(script, *arguments, limit):
+    words = [sys.executable, "-c", script, *map(str, arguments)]
+    return run_command(words, timeout=limit, memory=8 << 30)
+
+
+def with_ddnnife(path, variables, questions):
+    loaded = ddnnife.Ddnnf.from_file(str(path), variables).as_mut()
     return timed(lambda: [loaded.count(question) for question in questions])
 
 
@@ -51,30 +57,26 @@ def compare(path, limit):
     compiled = tnsat.compile(formula, threads=1)
     questions = [rng.sample(model, rng.randint(1, 10)) for model in compiled.sample(QUESTIONS)]
     ours, counts = timed(lambda: [compiled.count(question).value for question in questions])
-    with tempfile.TemporaryFile("w+") as file:
-        compiled.write(file)
-        file.seek(0)
-        texts = [file.read()]
-    texts.append(
-        py_d4.Solver(list(map(list, formula.clauses)), formula.variables).compile().getNNFString()
-    )
-    runs = [with_ddnnife(text, formula.variables, questions) for text in texts]
+    with tempfile.TemporaryDirectory() as folder:
+        files = [Path(folder, "tnsat.nnf"), Path(folder, "d4.nnf")]
+        compiled.write(files[0])
+        if run(D4, path, files[1], limit=limit).status != "ok":
+            files.pop()
+        runs = [with_ddnnife(file, formula.variables, questions) for file in files]
     if any(found != counts for _, found in runs):
         raise SystemExit(f"{path.name}: the counts differ")
-    theirs = min(seconds for seconds, _ in runs)
-    unigen = run_command([sys.executable, "-c", UNIGEN, str(path)], timeout=limit, memory=8 << 30)
+    theirs, limit = min(seconds for seconds, _ in runs), max(limit, 12 * sampling)
+    unigen = run(UNIGEN, path, limit=limit)
     drawn = f"{float(unigen.output.split()[-1]):.3g}" if unigen.status == "ok" else unigen.status
-    drawn = f"over {limit:g}" if drawn == "timeout" else drawn
-    print(
-        f"| {path.name.split('.')[0]} | {ours:.3f} | {theirs:.3f} | {theirs / ours:.1f} | {sampling:.2f} | {drawn} |",
-        flush=True,
-    )
+    drawn = f"over {limit:.0f}" if drawn == "timeout" else drawn
+    counting = f"{ours:.3f} | {theirs:.3f} | {theirs / ours:.1f}"
+    print(f"| {path.name.split('.')[0]} | {counting} | {sampling:.2f} | {drawn} |", flush=True)
     return theirs / ours
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--limit", type=float, default=20, help="for UniGen (default: 20 s)")
+    parser.add_argument("--limit", type=float, default=20, help="for a peer (default: 20 s)")
     limit = parser.parse_args().limit
     warnings.simplefilter("ignore")
     print("| Model | Counts, s | ddnnife, s | Speed-up | Samples, s | UniGen, s |")

@@ -25,7 +25,7 @@ MOST_LITERALS = 400_000
 _SAMPLES = ((3_000_000, math.inf), (12_000_000, 1e5), (48_000_000, 1e4))
 # A count that takes less than so many samples is not sampled again.
 _SAMPLES_PER_COUNT = 20
-_SECONDS_PER_WORK = 2.5e-9
+_SECONDS_PER_WORK, _SECONDS_PER_TRACED_WORK = 2.5e-9, 6e-9
 _HEAD_START, _TURN = 0.05, 0.02
 
 
@@ -88,7 +88,7 @@ class DpllRun:
     def _sample(self) -> None:
         effort, most_seconds = self._samples.pop(0)
         self._work = max(1.0, self.job.estimate(effort, self._budget.seed + effort, self._tick))
-        seconds = self._work * _SECONDS_PER_WORK
+        seconds = self._work * (_SECONDS_PER_TRACED_WORK if self.scale.trace else _SECONDS_PER_WORK)
         explain("DPLL: a sample predicts %.3g s", seconds)
         if seconds > most_seconds:
             raise LimitError("the tree of DPLL is too large")

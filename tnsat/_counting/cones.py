@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
@@ -25,12 +25,10 @@ from tnsat._numbers.widefloat import Number, WideFloat, relative_error
 
 if TYPE_CHECKING:
     from tnsat._counting.definitions import Definitions
-    from tnsat._counting.task import Resumable
-
-Start = Callable[[Formula, bool], "Resumable"]
-"""Begins a search, with marginals or without."""
+    from tnsat._counting.task import Resumable, Start
 
 _HEAD_START, _TURN, _WHOLE_TURN = 0.03, 0.02, 0.004
+_WHOLE_SHARE = 0.2
 _LEAST_DEFINED = 0.25  # Of the variables in clauses.
 _FIRST_BATCH = 16
 # A batch of cones is given up after so many seconds, and so many for each of its clauses.
@@ -74,7 +72,12 @@ class WithCones:
         began, self._threads = time.monotonic(), threads
         while (left := began + seconds - time.monotonic()) > 0:
             turn = _WHOLE_TURN if self._cones else left if self._is_tried else _HEAD_START
-            if result := self._whole_turn(min(left, turn)) or self._cone_turn():
+            # Starting a search again takes far longer than a turn, and is paid back here.
+            rests = self._cones and self._spent > _HEAD_START + _WHOLE_SHARE * self._on_cones
+            if (
+                result := (None if rests else self._whole_turn(min(left, turn)))
+                or self._cone_turn()
+            ):
                 return result
         return None
 

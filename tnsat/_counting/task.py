@@ -28,6 +28,10 @@ class Resumable(Protocol):
     def advance(self, seconds: float, threads: int) -> Result | None: ...
 
 
+Start = Callable[[Formula, bool], Resumable]
+"""Begins a search, with marginals or without."""
+
+
 @dataclass(frozen=True)
 class Task:
     """What is asked of a formula, and within which limits.
@@ -66,14 +70,21 @@ class Task:
 
         if self.compiles:
             return Compiler(formula, self.budget, **how)
-        if options.get("only_dpll") or "cones" in self.without:
+        if options.get("only_dpll"):
             return MarginalSearch(formula, self.budget, **how)
+        from tnsat._counting.by_counts import OrByCounts
         from tnsat._counting.cones import WithCones
 
         def start(part: Formula, marginals: bool) -> Resumable:
             return (MarginalSearch if marginals else Search)(part, self.budget, **how)
 
-        return WithCones(formula, start, self.budget)
+        traced = (
+            start(formula, True)
+            if "cones" in self.without
+            else WithCones(formula, start, self.budget)
+        )
+        may_count = formula.weights.are_positive and "counts" not in self.without
+        return OrByCounts(formula, traced, start) if may_count else traced
 
     def finish(self, formula: Formula, engine: str) -> Result:
         """By one search, with no pause."""

@@ -145,20 +145,21 @@ inline size_t Exclusion::extend(size_t depth, size_t clause) {
 
 // After `extend` to this depth.
 void Exclusion::weigh(size_t depth, size_t clause) {
-  Number weight = weights_[depth - 1] * -1;
+  factors_ *= weights_[depth - 1];
+  factors_ *= -1;
   for (Lit lit : problem_.clauses[clause]) {
-    if (!has(covered(depth - 1), var_of(lit))) weight *= problem_.weights[lit ^ 1];
+    if (!has(covered(depth - 1), var_of(lit))) factors_ *= problem_.weights[lit ^ 1];
   }
-  for (Lit lit : std::span(forced_).first(forced_count_)) weight *= problem_.weights[lit];
-  weights_[depth] = std::move(weight);
+  for (Lit lit : std::span(forced_).first(forced_count_)) factors_ *= problem_.weights[lit];
+  weights_[depth] = factors_.take();
 }
 
 Number Exclusion::term(size_t depth) {
-  Number term = weights_[depth];
+  factors_ *= weights_[depth];
   for (size_t byte = 0; 8 * byte < problem_.variables(); ++byte) {
-    term *= free_weights_[256 * byte + (covered(depth)[byte / 8] >> byte % 8 * 8 & 255)];
+    factors_ *= free_weights_[256 * byte + (covered(depth)[byte / 8] >> byte % 8 * 8 & 255)];
   }
-  return term;
+  return factors_.take();
 }
 
 // The term of the set at this depth itself, with no further clause.

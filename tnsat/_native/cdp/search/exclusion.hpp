@@ -74,6 +74,7 @@ class Exclusion final : public CubeCounter {
   bool has_begun_ = false;
   std::vector<Lit> forced_;  // by the last step
   size_t forced_count_ = 0;
+  Product factors_;  // Empty between uses. In a trace, its factors make one node.
 
   std::vector<int64_t> tally_;  // unweighted: the signed terms by their number of set variables
   std::vector<Number> free_weights_;  // weighted: by byte of `covered`, the weight of those not set

@@ -1,4 +1,4 @@
-"""Marginals by cones, against brute force and a closed form."""
+"""Marginals by cones and by counts, against brute force and a closed form."""
 
 import itertools
 import logging
@@ -12,7 +12,7 @@ import tnsat
 from tnsat import Formula
 from tnsat._cdp.engine import Search
 from tnsat._cdp.tracing import MarginalSearch
-from tnsat._counting import cones
+from tnsat._counting import by_counts, cones
 from tnsat._counting.definitions import Definitions
 from tnsat._model.budget import Budget
 
@@ -41,14 +41,25 @@ def circuit(rng, is_weighted):
 
 
 def brute_marginals(formula):
-    pairs = [(v, -v) for v in range(1, formula.variables + 1)]
-    found, clauses = dict.fromkeys(itertools.chain(*pairs), 0), list(formula.clauses)
-    for model in map(set, itertools.product(*pairs)):
-        if not any(map(model.isdisjoint, clauses)):
-            weight = math.prod(map(formula.weight, model)) if formula.weights else 1
-            for literal in model:
-                found[literal] += weight
+    pairs, clauses = [(v, -v) for v in range(1, formula.variables + 1)], list(formula.clauses)
+    found = {x: 0 for v in formula.shown or range(1, len(pairs) + 1) for x in (v, -v)}
+    for model in {
+        frozenset(model.intersection(found))
+        for model in map(set, itertools.product(*pairs))
+        if not any(map(model.isdisjoint, clauses))
+    }:
+        weight = math.prod(map(formula.weight, model)) if formula.weights else 1
+        for literal in model:
+            found[literal] += weight
     return found
+
+
+def assert_marginals(result, formula):
+    expected = brute_marginals(formula)
+    assert result.marginals.keys() == expected.keys()
+    assert result.marginal_error < 1e-12
+    for literal, value in expected.items():
+        assert abs(Fraction(result.marginals[literal]) - value) <= result.marginal_error * value
 
 
 class Endless:
@@ -77,13 +88,23 @@ def test_cones_alone_give_every_marginal(monkeypatch, is_weighted, exact, is_pat
             kind = MarginalSearch if marginals else Search
             return kind(part, budget, engine="cdp", exact=exact)
 
-        result = cones.WithCones(formula, start, budget).advance(60, 1)
-        expected = brute_marginals(formula)
-        assert result.marginals.keys() == expected.keys()
-        assert result.marginal_error < 1e-12
-        for literal, value in expected.items():
-            assert abs(Fraction(result.marginals[literal]) - value) <= result.marginal_error * value
+        assert_marginals(cones.WithCones(formula, start, budget).advance(60, 1), formula)
     assert defined > 40
+
+
+@pytest.mark.parametrize("shown", [None, [1, 2, 5, 7, 9, 12]])
+@pytest.mark.parametrize(("is_weighted", "exact"), [(False, True), (True, True), (True, False)])
+def test_counts_alone_give_every_marginal(is_weighted, exact, shown):
+    rng, budget = random.Random(3), Budget.of()
+    for _ in range(6):
+        formula = circuit(rng, is_weighted)
+        if shown:
+            weights = {x: w for x, w in formula.weights.items() if abs(x) in shown}
+            formula = Formula(formula.clauses, 12, weights=weights or None, shown=shown)
+        search = by_counts.OrByCounts(
+            formula, Endless(), lambda part, _: Search(part, budget, engine="cdp", exact=exact)
+        )
+        assert_marginals(search.advance(60, 1), formula)
 
 
 def test_free_gates_that_are_too_wide_together(caplog):
