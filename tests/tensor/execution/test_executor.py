@@ -118,6 +118,40 @@ def test_one_step_in_residues_of_the_greatest_size(prime, threads, vector_bytes)
         assert not ((4 * np.array(found) - expected.astype(int)) % prime).any(), counts
 
 
+@pytest.mark.parametrize("exact", [False, True])
+def test_a_backward_pass_that_sums_the_lowest_indices(exact):
+    rng, n, lanes = random.Random(5), 15, set()
+    for _ in range(4):
+        values = [0, *(rng.randrange(1, 2**20) for _ in range(50))]
+        tensors = [
+            (legs, rng.choices(range(1, len(values)), k=2 ** len(legs)))
+            for legs in (rng.sample(range(n), rng.randint(2, 5)) for _ in range(26))
+        ]
+        network = native.Network([Role.KEPT] * n, range(1, n + 1))
+        for legs, entries in tensors:
+            network.append(legs, entries, True)
+        for index in range(n):
+            network.append([index], [1, 1], False)
+        schedule = Planner(network, Budget.of(1), 60).schedule()
+        job = ContractionJob(network, Symbols(values), schedule, Mode(exact=exact), Budget.of(1))
+        prime = 2**45 - 55
+        [found] = sweep_here(job, [Pass("residue", prime) if exact else Pass("float")])
+        shapes = map(job.program.shape, range(len(job.vector_executor(Pass("float")).seconds)))
+        lanes |= {a ^ c for a, b, c in shapes if a >= 255 and not b and 0 < a ^ c < 16}
+        terms = np.ones((2,) * n, dtype=object if exact else float)
+        for legs, entries in tensors:
+            table = np.array([values[x] for x in entries], terms.dtype).reshape((2,) * len(legs))
+            shape = [2 if index in legs else 1 for index in range(n)]
+            terms = terms * table.T.transpose(np.argsort(legs)).reshape(shape)
+        for index, bit in np.ndindex(n, 2):
+            expected, value = terms.take(bit, index).sum(), found[1 + 2 * index + bit]
+            if exact:
+                assert (value - expected) % prime == 0
+            else:
+                assert float(value) == pytest.approx(expected, rel=1e-11)
+    assert len(lanes) > 3
+
+
 @WIDTHS
 @THREADS
 def test_sliced_networks_match_the_reference(threads, vector_bytes):

@@ -17,7 +17,7 @@ from tnsat._tensor.plan import Schedule
 from tnsat._tensor.planning.planner import Planner
 
 _BEARABLE_CANCELLATION = 10
-_BACKWARD_PRICE = 3
+_BACKWARD_PRICE = 4
 _THREAD_GAIN = 0.75
 _THIN_WIDTH = 16
 # A thin network with a count of so many bits, and a rough price of so many seconds, is compiled to

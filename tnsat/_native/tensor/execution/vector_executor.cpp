@@ -4,6 +4,7 @@
 #include <limits>
 #include <stdexcept>
 
+#include "tensor/execution/lane_sums.hpp"
 #include "tensor/planning/strides.hpp"
 
 namespace tnsat {
@@ -189,6 +190,29 @@ double VectorExecutor<Part>::contract_scalars(const Op& op, const PairwiseStep& 
   return largest;
 }
 
+// A sum of 16 residues is exact in a double.
+template <class Part>
+double VectorExecutor<Part>::contract_lanes(const Op& op, const PairwiseStep& step) {
+  double largest = 0;
+  if constexpr (sizeof(Part) == 8) {
+    const int fewer = op.shape.summed();
+    const double factor = *static_cast<const Part*>(step.b), prime = step.prime;
+    TNSAT_ASSERT(step.ring == kReal || (step.ring == kModular && factor == 1));
+    const auto scaled = [factor](double sum) { return sum * factor; };
+    const auto reduced = [prime, inverse = prime ? 1 / prime : 0](double sum) {
+      return sum - (sum * inverse + 0x1.8p52 - 0x1.8p52) * prime;
+    };
+    for_each_run(program_->ops[op.a], 0, [&](std::span<Part> run, size_t first) {
+      const auto sums =
+          room(op, 0).subspan(kStrides<Part>.place(first >> fewer), run.size() >> fewer);
+      const size_t summed = op.shape.a ^ op.shape.c;
+      largest = std::max(largest, step.ring == kReal ? sum_lanes(summed, run, sums, scaled)
+                                                     : sum_lanes(summed, run, sums, reduced));
+    });
+  }
+  return largest;
+}
+
 template <class Part>
 void VectorExecutor<Part>::rescale(int id) {
   State& state = states_[id];
@@ -231,6 +255,10 @@ double VectorExecutor<Part>::contract(int id, const Turn& turn) {
                           turn.completes,
                           plane_,
                           static_cast<double>(prime_)};
+  if (op.shape.sums_lanes() && planes_ == 1 &&
+      (step.ring == kReal || *static_cast<const Part*>(step.b) == 1)) {
+    return contract_lanes(op, step);
+  }
   if (!op.shape.suits_vectors()) return contract_scalars(op, step);
   return (turn.worker < 0 ? loops_ : own_loops_[turn.worker]).contract(step);
 }

@@ -53,6 +53,7 @@ class VectorExecutor : public Executor {
   ThreadPool& pool() override { return loops_.pool(); }
   void collect(int id, int64_t slot) override;
   double contract_scalars(const Op& op, const PairwiseStep& step);
+  double contract_lanes(const Op& op, const PairwiseStep& step);
   void rescale(int id);
   Wide value_of(const Op& op, int64_t entry, uint64_t salt) const;
   // The room of one plane of a tensor, gaps and all.

@@ -270,7 +270,8 @@ Estimate::Estimate(const Program& program)
       const double runs = program.runs(id), terms = runs * power_of_two(op.shape.indices());
       const double sum = power_of_two(op.shape.summed());
       const bool vectors = op.shape.suits_vectors();
-      seconds += vectors ? runs * step_seconds(op.shape) : terms * 2e-9;
+      const double scalar_term = op.shape.sums_lanes() ? 0.5e-9 : 2e-9;
+      seconds += vectors ? runs * step_seconds(op.shape) : terms * scalar_term;
       if (vectors) arithmetic += runs * arithmetic_seconds(op.shape.indices());
       big_integer_seconds += terms * big_term_seconds(a.bits, b.bits);
       // The vector kernels sum in blocks of 8 to 128 terms; wide floats, at twice this, in one.

@@ -23,6 +23,10 @@ struct Shape {
   static constexpr int kLaneBits = 4;
   static constexpr int kFewIndices = 8;
   bool suits_vectors() const { return indices() >= kFewIndices && std::countr_one(c) >= kLaneBits; }
+  // The second half of a large step that had to: it only sums some of the lowest indices.
+  bool sums_lanes() const {
+    return indices() >= kFewIndices && b == 0 && a != c && (a ^ c) >> kLaneBits == 0;
+  }
 };
 
 // The strides of a tensor that has no gaps.
