@@ -13,7 +13,7 @@ slow_siblings='(test_exact_totals_match and (0-2 or 0-4 or 9-2 or 9-4))
   or test_the_oracle_can_be_paused or test_a_chain_of_triples or test_pausing_loses_nothing
   or (test_one_step_in_floats and (1-16 or 1-32 or 3-16))'
 native_tests=(tests/counting/test_{fuzzing,contraction}.py tests/formats tests/preprocess tests/cdp
-  tests/tensor --ignore=tests/formats/circuits -k "not ($(echo $slow_siblings))"
+  tests/circuits/test_methods.py tests/counting/test_compiled.py tests/tensor --ignore=tests/formats/circuits -k "not ($(echo $slow_siblings))"
   --deselect 'tests/tensor/test_limits.py::test_a_pass_that_was_stopped_can_be_run_again[1]')
 
 # Activates .venv, or $TNSAT_VENV, and makes it first if need be.
