@@ -16,6 +16,9 @@ constexpr int kTellingDoublings = 5, kForeseenDoublings = 6;
 constexpr int kSettledLayers = 8;
 // What is left costs at least so many times the present layer up to its next block.
 constexpr double kBlocksLikeTheNext = 3;
+// It is far more while the working end's bonds keep doubling, and other layers are to come.
+constexpr double kBlocksWhileGrowing = 40;
+constexpr int kGrowingDoublings = 4;
 
 // Breadth first from an end of each component, as Cuthill and McKee (1969) order a sparse matrix.
 std::vector<int> banded_sites(const Blocks& blocks) {
@@ -124,7 +127,11 @@ double Compression::forecast() const {
   const double usual = cuts_left_ * std::max(end.seconds_per_cut, kLeastSecondsPerCut);
   const double lately =
       chain.seconds() - layer_.seconds + chain.expected_seconds((*blocks_)[next().block]);
-  return std::max(usual * (1 << 3 * doublings), kBlocksLikeTheNext * lately);
+  const int so_far =
+      ends_[layer_.end].doublings + std::bit_width(unsigned(chain.widest_bond() / layer_.bond)) - 1;
+  const double blocks =
+      layers > 0 && so_far >= kGrowingDoublings ? kBlocksWhileGrowing : kBlocksLikeTheNext;
+  return std::max(usual * (1 << 3 * doublings), blocks * lately);
 }
 
 // The end that has lately been cheaper takes the next layer, starting where its centre is.
