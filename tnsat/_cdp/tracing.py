@@ -21,6 +21,10 @@ _NO_DECISIONS = ("absorption", "folding")
 _VARIABLE_BYTES = 300
 
 
+def unweighted(formula: Formula) -> Formula:
+    return Formula(formula.clauses, formula.variables, xors=formula.xors, shown=formula.shown)
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Compilation(Result):
     """It has no value yet."""
@@ -47,8 +51,7 @@ class Compiler(Search):
         return Compilation(value=0, exact=True, engine=self._engine, cost=self.cost, nnf=nnf)
 
     def _traced(self, formula: Formula) -> Generator[None, None, cdp.Nnf]:
-        bare = Formula(formula.clauses, formula.variables, xors=formula.xors, shown=formula.shown)
-        number, scale = yield from self._pass(bare, cdp.Arithmetic.EXACT)
+        number, scale = yield from self._pass(unweighted(formula), cdp.Arithmetic.EXACT)
         self._run = None  # Its cache makes room for the compiled form.
         assert scale.trace
         nnf = scale.trace.finish(number, shown_of(formula), partial(self._budget.tick, "compiling"))

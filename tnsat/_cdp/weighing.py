@@ -20,7 +20,8 @@ from tnsat._numbers.cyclotomic import Exact, exact_bits
 from tnsat._numbers.widefloat import Number, WideFloat, relative_error
 
 _EXACT, _BOUNDED = cdp.Arithmetic.EXACT, cdp.Arithmetic.BOUNDED
-_WEIGHT_BYTES, _MARGINAL_BYTES = 200, 200  # For a variable; for a literal, beside its digits.
+MARGINAL_BYTES = 200  # For a literal, beside its digits.
+_WEIGHT_BYTES = 200  # For a variable.
 _BATCH_BITS = 1 << 22  # Of models, between two looks at the clock.
 _SAFE_EXPONENT = 900
 
@@ -110,7 +111,7 @@ class Weighing:
                 own, exact = self._pass(_EXACT, budget), True
                 if marginals:  # Of a variable's two marginals, one is about as long as their sum.
                     [total] = own.scaled(own.values(assumed, False, budget), budget)
-                    each = _MARGINAL_BYTES + exact_bits(total) / 15
+                    each = MARGINAL_BYTES + exact_bits(total) / 15
                     budget.require(len(self._literals) * each, "holding the marginals")
                 values = own.scaled(own.values(assumed, marginals, budget), budget)
         return Result(

@@ -15,7 +15,7 @@ from functools import partial
 from typing import NamedTuple
 
 from tnsat._circuits.bras import Bras
-from tnsat._circuits.methods.gates import FUSING_SECONDS, append, fused, listed_gates, native_gates
+from tnsat._circuits.methods.gates import append, fused, fusing_hope, listed_gates, native_gates
 from tnsat._circuits.methods.race import Later, Mapped, Method, Race
 from tnsat._circuits.methods.states import Evolved, Question, state_vector
 from tnsat._circuits.task import AmplitudeTask, results_of
@@ -52,8 +52,8 @@ class Difference(NamedTuple):
 
 def _of_trace(trace: Result, qubits: int) -> Difference:
     if isinstance(trace.value, Cyclotomic):
-        lack = float(WideFloat.of((1 - trace.value * trace.value.conjugate()).real))
-        is_unit = trace.value * trace.value.conjugate() == 1
+        square = trace.value * trace.value.conjugate()
+        lack, is_unit = float(WideFloat.of((1 - square).real)), square == 1
         distance = (
             0.0 if is_unit else max(math.sqrt(2 * lack / (1 + math.sqrt(max(1 - lack, 0)))), 1e-300)
         )
@@ -190,7 +190,7 @@ def difference(first: Circuit, second: Circuit, budget: Budget) -> Difference:
     if not first.qubits:
         raise InputError("the circuits have no qubits")
     pair = _Pair((first, second), gates, ranges, sorted(touched) or [0], budget)
-    setup = 8 * FUSING_SECONDS * sum(map(len, ranges))
+    setup = fusing_hope(sum(map(len, ranges)))
     methods = [
         Later(setup, pair.eigenvector),
         Later(setup + 0.01, partial(pair.trace, budget, exact=False)),

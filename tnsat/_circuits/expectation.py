@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from tnsat._circuits.amplitude import as_circuit
 from tnsat._circuits.methods.clifford import stabiliser_amplitudes, stabiliser_state
 from tnsat._circuits.methods.gates import (
-    FUSING_SECONDS,
     append,
     fused,
+    fusing_hope,
     letters_of,
     listed_gates,
     native_gates,
@@ -118,7 +118,7 @@ class _Task:
             return self._in_cone(fused(gates, support, self.budget, absorbs=False), paulis, False)
 
         methods = stabiliser_state(gates, self.ket, of_stabiliser, 1e-6 * len(paulis), self.budget)
-        return Race([*methods, Later(8 * FUSING_SECONDS * len(gates), of_cones)], self.budget)
+        return Race([*methods, Later(fusing_hope(len(gates)), of_cones)], self.budget)
 
     def _in_cone(
         self, blocks: native.Blocks, paulis: Sequence[Pauli], quiet: bool

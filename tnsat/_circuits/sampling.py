@@ -9,7 +9,7 @@ from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from tnsat._circuits.methods.clifford import stabiliser_state
-from tnsat._circuits.methods.gates import FUSING_SECONDS, fused, letters_of, native_gates
+from tnsat._circuits.methods.gates import fused, fusing_hope, letters_of, native_gates
 from tnsat._circuits.methods.network import (
     fused_contraction,
     fused_seconds,
@@ -51,7 +51,7 @@ class _Marginals:
             options = {"fixed": True, "runs": runs, "opened": last - first, "quiet": True}
             self._networks.append(
                 fused_contraction(
-                    cone, letters_of(ket, cone), ends, budget, doubled=True, jitter=0.0, **options
+                    cone, letters_of(ket, cone), ends, budget, doubled=True, **options
                 )
             )
             self._overhead += runs * (_RUN_SECONDS + _RUN_SECONDS_PER_BLOCK * len(cone))
@@ -136,4 +136,4 @@ def circuit_samples(
         return Race(methods, budget)
 
     methods = stabiliser_state(gates, ket, of_stabiliser, 1e-9 * shots * circuit.qubits, budget)
-    return Race([*methods, Later(8 * FUSING_SECONDS * len(gates), of_blocks)], budget).run()
+    return Race([*methods, Later(fusing_hope(len(gates)), of_blocks)], budget).run()

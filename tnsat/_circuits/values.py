@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from tnsat._circuits.bras import Bras, output_bits
 from tnsat._circuits.methods.clifford import stabiliser_amplitudes
-from tnsat._circuits.methods.gates import FUSING_SECONDS, fused, letters_of
+from tnsat._circuits.methods.gates import fused, fusing_hope, letters_of
 from tnsat._circuits.methods.network import (
     fused_contraction,
     fused_seconds,
@@ -33,7 +33,6 @@ from tnsat._numbers.widefloat import WideFloat
 if TYPE_CHECKING:
     from tnsat._tensor.contraction import Contraction
 
-_FUSING_HOPE = 8  # Gates are fused once the other methods take so many times as long as that.
 _MANY_GATES = 5000  # With fewer, the path sum is soon built, and is the better network.
 _MOST_IDLE_HALVINGS = 1000
 _FEW_VALUES = 64
@@ -105,7 +104,7 @@ class NativeMethods:
             gates, self.ket, bras.count, bras.listed, budget, exact=self.exact
         )
         if not self.exact:
-            methods.append(Later(_FUSING_HOPE * FUSING_SECONDS * len(gates), self._states))
+            methods.append(Later(fusing_hope(len(gates)), self._states))
             if len(gates) > _MANY_GATES and set(bras.common) <= set("01+-*"):
                 setup = loading_seconds() + fused_seconds(len(gates) + gates.qubits) + bras.seconds
                 methods.append(network_method(setup, self._network, self._contracted))

@@ -7,10 +7,11 @@ from argparse import ArgumentParser, Namespace
 from tnsat._cli import options
 from tnsat._cli.output import print_json, print_lines, print_text
 from tnsat._formats.results import start_remark
+from tnsat._model.arguments import checked_count
 from tnsat._model.circuit import Circuit
 from tnsat._model.states import product_state
 from tnsat._model.terminal import say
-from tnsat._queries.sample import checked_shots, compiled_for, refuse_for_circuit, sampled
+from tnsat._queries.sample import compiled_for, refuse_for_circuit, sampled
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,7 +26,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    budget, shots, assumed = options.budget(args), checked_shots(args.shots), options.assumed(args)
+    budget, shots = options.budget(args), checked_count("shots", args.shots)
+    assumed = options.assumed(args)
     found = sampled(args.file, args.format, budget)
     fields: dict[str, object]
     if isinstance(found, Circuit):

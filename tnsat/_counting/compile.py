@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from tnsat._cdp.tracing import Compilation
+from tnsat._cdp.tracing import Compilation, unweighted
 from tnsat._counting.auto import solve
 from tnsat._counting.compiled import Compiled
 from tnsat._counting.task import Task
@@ -65,7 +65,7 @@ def refuse_origin(origin: Any) -> None:
 
 
 def traced(formula: Formula, engine: str, budget: Budget) -> cdp.Nnf:
-    bare = Formula(formula.clauses, formula.variables, xors=formula.xors, shown=formula.shown)
+    bare = unweighted(formula)
     task = Task(budget, marginals=True, compiles=True, without=frozenset({"cutset"}))
     result = solve(bare, task) if engine == "auto" else task.finish(bare, engine)
     assert isinstance(result, Compilation)

@@ -14,7 +14,7 @@ from tnsat._cdp.weighing import Weighing, models_of
 from tnsat._counting.assumptions import checked_literals
 from tnsat._counting.kinds import in_promised_kind
 from tnsat._formats.write import binary_output
-from tnsat._model.arguments import bad_value, checked
+from tnsat._model.arguments import checked, checked_count
 from tnsat._model.budget import Budget
 from tnsat._model.errors import InputError
 from tnsat._model.files import FilePath
@@ -155,7 +155,7 @@ class Compiled:
     ) -> list[list[int]]:
         counted = self.variables if self._formula.shown is None else len(self._formula.shown)
         budget.require(
-            _count_of(n) * (_MODEL_BYTES + _LITERAL_BYTES * counted), "holding the samples"
+            checked_count("n", n) * (_MODEL_BYTES + _LITERAL_BYTES * counted), "holding the samples"
         )
         with self._lock:
             return [model for batch in self._batches(n, assume, weights, budget) for model in batch]
@@ -165,18 +165,12 @@ class Compiled:
     ) -> Iterator[Any]:
         assumed, weighing = self._assumed(assume), self._weighing(weights)
         _require_order(weighing.formula, "models are drawn in proportion to their weights")
-        batches = weighing.samples(_count_of(n), assumed, budget, as_text=as_text)
+        batches = weighing.samples(checked_count("n", n), assumed, budget, as_text=as_text)
         if batches is None and n:
             has_model = self._has_model(assumed, weighing, budget)
             cause = "every model weighs 0" if has_model else _no_model(assumed)
             raise InputError(f"nothing can be drawn: {cause}")
         return batches or iter(())
-
-
-def _count_of(n: int) -> int:
-    if (count := checked("n", n)) < 0:
-        raise bad_value("n", "0 or more", n)
-    return int(count)
 
 
 def _no_model(assumed: list[int]) -> str:

@@ -11,9 +11,10 @@ import time
 from collections.abc import Generator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import islice
 from typing import TYPE_CHECKING, Any
 
+from tnsat._cdp.values import LAST_ROUNDINGS
+from tnsat._cdp.weighing import MARGINAL_BYTES
 from tnsat._counting.assumptions import assuming
 from tnsat._model.budget import Budget
 from tnsat._model.errors import LimitError
@@ -34,8 +35,6 @@ _FIRST_BATCH = 16
 # A batch of cones is given up after so many seconds, and so many for each of its clauses.
 _PATIENCE, _PATIENCE_PER_CLAUSE = 0.03, 20e-6
 _LEAST_STALL = 0.5
-_ROUNDING = 2.0**-50
-_MARGINAL_BYTES = 200  # Beside its digits.
 
 
 class WithCones:
@@ -74,10 +73,9 @@ class WithCones:
             turn = _WHOLE_TURN if self._cones else left if self._is_tried else _HEAD_START
             # Starting a search again takes far longer than a turn, and is paid back here.
             rests = self._cones and self._spent > _HEAD_START + _WHOLE_SHARE * self._on_cones
-            if (
-                result := (None if rests else self._whole_turn(min(left, turn)))
-                or self._cone_turn()
-            ):
+            if not rests and (result := self._whole_turn(min(left, turn))):
+                return result
+            if result := self._cone_turn():
                 return result
         return None
 
@@ -156,7 +154,7 @@ class WithCones:
             shares = relative_error(total.value, total.error) + relative_error(
                 part.value, part.error
             )
-            self._error = max(self._error, (shares + part.marginal_error + _ROUNDING) * 1.01)
+            self._error = max(self._error, (shares + part.marginal_error + LAST_ROUNDINGS) * 1.01)
         for own, value in part.marginals.items():
             literal = variables[own - 1] if own > 0 else -variables[-own - 1]
             if literal not in self._marginals:
@@ -171,7 +169,7 @@ class WithCones:
         if not total.value:
             return replace(total, marginals={x: total.value for v in every for x in (v, -v)})
         self._budget.require(
-            2 * len(every) * (_MARGINAL_BYTES + exact_bits(total.value) / 7.5),
+            2 * len(every) * (MARGINAL_BYTES + exact_bits(total.value) / 7.5),
             "holding the marginals",
         )
         began = time.monotonic()
@@ -181,7 +179,7 @@ class WithCones:
         outputs = set(definitions.of).difference(*(inputs for _, inputs in definitions.of.values()))
         waiting = sorted(definitions.of, key=lambda variable: variable not in outputs)
         while waiting := [v for v in waiting if v not in self._marginals]:
-            batch = list(islice(waiting, size))
+            batch = waiting[:size]
             variables, clauses = definitions.cone(batch)
             part, began = self._part(variables, clauses), time.monotonic()
             allowed = patience + _PATIENCE_PER_CLAUSE * len(clauses)
@@ -205,7 +203,7 @@ class WithCones:
         share = (
             0.0
             if high.exact
-            else max(relative_error(x.value, x.error) for x in (high, low)) + _ROUNDING
+            else max(relative_error(x.value, x.error) for x in (high, low)) + LAST_ROUNDINGS
         )
         error = WideFloat.of(values[0] + values[1]) * share
         return replace(

@@ -109,6 +109,12 @@ def checked(name: str, value: object) -> Any:
     return _converted(name, value, *_TYPES[name])
 
 
+def checked_count(name: str, value: int) -> int:
+    if (count := checked(name, value)) < 0:
+        raise bad_value(name, "0 or more", value)
+    return int(count)
+
+
 def entry_point(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Check the types of a public function's options, and erase its progress bar when it ends."""
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from tnsat._formats.nnf import NnfText
 from tnsat._formats.read import countable, read_any
 from tnsat._formats.source import is_file
-from tnsat._model.arguments import bad_value, checked, entry_point
+from tnsat._model.arguments import checked_count, entry_point
 from tnsat._model.budget import Budget, Progress
 from tnsat._model.circuit import Circuit
 from tnsat._model.errors import InputError, option
@@ -49,7 +49,7 @@ def sample(
     [[-1, 2, -3], [-1, 2, -3]]
     """
     budget = Budget.of(threads, memory, timeout, seed, progress)
-    shots, found = checked_shots(shots), sampled(source, format, budget)
+    shots, found = checked_count("shots", shots), sampled(source, format, budget)
     if not isinstance(found, Circuit):
         compiled, assumed = compiled_for(
             found, assume, formula, None if ket == "0" else ket, budget
@@ -59,12 +59,6 @@ def sample(
 
     refuse_for_circuit(assume, formula)
     return circuit_samples(found, shots, ket, budget, tolerance)
-
-
-def checked_shots(shots: int) -> int:
-    if (count := checked("shots", shots)) < 0:
-        raise bad_value("shots", "0 or more", shots)
-    return int(count)
 
 
 def sampled(source: Any, format: str | None, budget: Budget) -> Formula | NnfText | Circuit:

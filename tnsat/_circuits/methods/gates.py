@@ -15,8 +15,8 @@ from tnsat._numbers.angle import PI, ZERO
 
 _KINDS = ("phase", "flip", "h", "swap", "exchange")
 
-FUSING_SECONDS = 0.2e-6
-"""For each gate."""
+_FUSING_SECONDS = 0.2e-6  # For each gate.
+_FUSING_HOPE = 8  # Gates are fused once the other methods take so many times as long as that.
 _GATE_BYTES, _BLOCK_BYTES = 80, 250  # For each gate: packed and native, and once fused.
 
 _Step = tuple[int, tuple[int, ...], bool, float, int, float]
@@ -62,6 +62,10 @@ def listed_gates(qubits: int, gates: Iterable[Gate], budget: Budget) -> native.G
 
 def append(to: native.Gates, gates: native.Gates, *, inverse: bool = False) -> None:
     to.append(gates, 0, len(gates), range(gates.qubits), inverse, False)
+
+
+def fusing_hope(gates: int) -> float:
+    return _FUSING_HOPE * _FUSING_SECONDS * gates
 
 
 def fused(
