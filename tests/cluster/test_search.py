@@ -46,13 +46,16 @@ def contracted(formula):
 
 
 def stop_in_a_few_bundles(path):
-    """A progress callback that ends the run once the file has cubes, and a few more are done."""
+    """A progress callback that ends the run once the file has cubes, and a few more are done.
+
+    A search that finds a better decomposition starts again, and then has nothing done.
+    """
     seen = set()
 
     def progress(stage, done):
         if path.exists():
             seen.add(done)
-        if len(seen) > 4:
+        if done and len(seen) > 4:
             raise Stop
 
     return progress
@@ -71,7 +74,7 @@ def in_many_runs(function, source, path, **options):
 def begun(path):
     with pytest.raises(Stop):
         tnsat.count(LARGE, engine="cdp-2sat", checkpoint=path, progress=stop_in_a_few_bundles(path))
-    assert len(open_cubes(path)) > 1
+    assert 0 < sum(share for _, share in open_cubes(path)) < 1
     return path
 
 
