@@ -119,14 +119,18 @@ def parse(
     if kind == "nnf":
         raise _compiled_already(text, name)
     if kind == "qasm":
-        from tnsat._formats.circuits.plain_qasm import plain_circuit
+        from tnsat._formats.circuits.plain import plain_qasm
 
-        if circuit := plain_circuit(text, name, budget):
+        if circuit := plain_qasm(text, name, budget):
             return circuit
         from tnsat._formats.circuits.qasm import parse_qasm
 
         return parse_qasm(text, name, budget)
     if kind == "qsim":
+        from tnsat._formats.circuits.plain import plain_qsim
+
+        if circuit := plain_qsim(text, name, budget):
+            return circuit
         from tnsat._formats.circuits.qsim import parse_qsim
 
         return parse_qsim(text, name, budget)

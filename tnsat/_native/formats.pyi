@@ -37,15 +37,21 @@ class PlainCircuit:
     first_measurement_line: int
     def move_onto(self, words: array[int], numbers: array[float], /) -> None: ...
 
+class PlainRules:
+    def __init__(
+        self,
+        gates: list[tuple[str, int, int, int]],
+        most_qubits: int,
+        most_gates: int,
+        most_bytes: int,
+        /,
+    ) -> None: ...
+
 def read_qasm(
-    text: str,
-    gates: list[tuple[str, int, int, int]],
-    reserved: list[str],
-    most_qubits: int,
-    most_gates: int,
-    most_bytes: int,
-    tick: Callable[[], object],
-    /,
+    reserved: list[str], text: str, rules: PlainRules, tick: Callable[[], object], /
+) -> PlainCircuit | None: ...
+def read_qsim(
+    text: str, rules: PlainRules, tick: Callable[[], object], /
 ) -> PlainCircuit | None: ...
 def amplitude_lines(
     pattern: str,

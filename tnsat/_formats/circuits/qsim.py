@@ -6,6 +6,7 @@ import re
 from functools import partial
 
 from tnsat._formats.circuits.decimals import decimal_value
+from tnsat._formats.circuits.plain import QSIM_NAMES
 from tnsat._formats.circuits.recorder import Recorder
 from tnsat._formats.numbers import quoted
 from tnsat._model.budget import Budget
@@ -13,20 +14,6 @@ from tnsat._model.circuit import MAX_QUBITS, Circuit, Gate, counted
 from tnsat._model.errors import InputError
 from tnsat._model.gates import GATES
 from tnsat._numbers.angle import Angle
-
-_NAMES = {name: name for name in ("h", "t", "s", "x", "y", "z", "rx", "ry", "rz", "cz", "cx", "cp")}
-_NAMES |= {
-    "rxy": "r",
-    "x_1_2": "sx",
-    "y_1_2": "sqrt_y",
-    "hz_1_2": "sqrt_w",
-    "cnot": "cx",
-    "sw": "swap",
-    "is": "iswap",
-    "fs": "fsim",
-    "id1": "id",
-    "id2": "id",
-}
 
 
 def _is_count(word: str) -> bool:
@@ -60,9 +47,10 @@ def _gate(words: list[str], count: int) -> tuple[Gate, list[int]]:
             raise InputError("`c` takes its control qubits and then a gate")
         controls, words = words[1:end], words[end:]
     written, *arguments = words
-    if written not in _NAMES:
-        raise InputError(f"there is no gate {quoted(written)}; qsim has {' '.join(_NAMES)} c m")
-    kind = GATES[_NAMES[written]]
+    if written not in QSIM_NAMES:
+        known = " ".join(QSIM_NAMES)
+        raise InputError(f"there is no gate {quoted(written)}; qsim has {known} c m")
+    kind = GATES[QSIM_NAMES[written]]
     width = 2 if written == "id2" else kind.qubits
     if len(arguments) != width + kind.parameters:
         wanted = f"{counted(width, 'qubit')} and {counted(kind.parameters, 'angle')}"
@@ -72,7 +60,7 @@ def _gate(words: list[str], count: int) -> tuple[Gate, list[int]]:
     angles = [_angle(word) for word in arguments[width:]]
     parameters = tuple(angles[::-1] if written == "rxy" else angles)
     targets, marks = tuple(qubits[: kind.qubits]), tuple(qubits[width:])
-    return Gate(_NAMES[written], targets, parameters, marks, written == "cp"), qubits
+    return Gate(QSIM_NAMES[written], targets, parameters, marks, written == "cp"), qubits
 
 
 def _qubit_count(words: list[str]) -> int:
@@ -87,7 +75,9 @@ def _place(name: str, line: int) -> tuple[str, int]:
     return name, line
 
 
-def parse_qsim(text: str, name: str, budget: Budget | None = None) -> Circuit:
+def parse_qsim(
+    text: str, name: str, budget: Budget | None = None, *, quiet: bool = False
+) -> Circuit:
     """The circuit in a file's text. Final measurements are dropped with a note."""
     recorder, count = Recorder(budget), None
     recorder.pace.hold(2 * len(text))
@@ -118,4 +108,4 @@ def parse_qsim(text: str, name: str, budget: Budget | None = None) -> Circuit:
             raise InputError(error.cause, name, number) from None
     if count is None:
         raise InputError("is empty: the first line should be the number of qubits", name)
-    return recorder.finished(count)
+    return recorder.finished(count, quiet=quiet)

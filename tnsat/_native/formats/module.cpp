@@ -13,6 +13,7 @@
 #include "common/python.hpp"
 #include "formats/digits.hpp"
 #include "formats/qasm.hpp"
+#include "formats/qsim.hpp"
 #include "formats/scanner.hpp"
 
 namespace nb = nanobind;
@@ -41,14 +42,24 @@ void feed(Scanner& scanner, std::string_view block, nb::handle tick) {
   }
 }
 
-std::optional<PlainCircuit> read_qasm(
-    std::string_view text, const std::vector<std::tuple<std::string, int, int, int>>& gates,
-    std::vector<std::string> reserved, int most_qubits, int64_t most_gates, int64_t most_bytes,
-    nb::handle tick) {
-  QasmRules rules{{}, std::move(reserved), most_qubits, most_gates, most_bytes};
+using NamedGates = std::vector<std::tuple<std::string, int, int, int>>;
+
+void make_rules(PlainRules* rules, const NamedGates& gates, int most_qubits, int64_t most_gates,
+                int64_t most_bytes) {
+  new (rules) PlainRules{{}, most_qubits, most_gates, most_bytes};
   for (const auto& [name, type, qubits, parameters] : gates)
-    rules.gates[name] = {type, qubits, parameters};
-  return tnsat::run_cancellable(tick, [&] { return read_plain_qasm(text, rules); });
+    rules->gates[name] = {type, qubits, parameters};
+}
+
+std::optional<PlainCircuit> read_qasm(const std::vector<std::string>& reserved,
+                                      std::string_view text, const PlainRules& rules,
+                                      nb::handle tick) {
+  return tnsat::run_cancellable(tick, [&] { return read_plain_qasm(text, rules, reserved); });
+}
+
+std::optional<PlainCircuit> read_qsim(std::string_view text, const PlainRules& rules,
+                                      nb::handle tick) {
+  return tnsat::run_cancellable(tick, [&] { return read_plain_qsim(text, rules); });
 }
 
 // The values are complex numbers.
@@ -73,7 +84,9 @@ std::string amplitude_lines(std::string_view pattern, uint64_t first, const nb::
 
 NB_MODULE(formats, module) {
   module.def("read_qasm", read_qasm);
+  module.def("read_qsim", read_qsim);
   module.def("amplitude_lines", amplitude_lines);
+  nb::class_<PlainRules>(module, "PlainRules").def("__init__", make_rules);
   nb::class_<PlainCircuit>(module, "PlainCircuit")
       .def_ro("qubits", &PlainCircuit::qubits)
       .def_ro("gates", &PlainCircuit::gates)

@@ -4,7 +4,6 @@
 #include <span>
 #include <unordered_set>
 
-#include "common/assert.hpp"
 #include "common/cancellation.hpp"
 #include "formats/qasm_text.hpp"
 
@@ -18,11 +17,12 @@ constexpr size_t kMostNames = 256;
 // A body is read again at each call, and so is a loop's at each turn.
 class PlainReader {
  public:
-  PlainReader(std::string_view text, const QasmRules& rules)
+  PlainReader(std::string_view text, const PlainRules& rules, std::span<const std::string> reserved)
       : text_(text),
         length_(text.size()),
         rules_(rules),
-        taken_(rules.reserved.begin(), rules.reserved.end()) {
+        reserved_(reserved),
+        taken_(reserved.begin(), reserved.end()) {
     for (const auto& [name, gate] : rules.gates) table_[name] = gate;
   }
 
@@ -181,7 +181,7 @@ class PlainReader {
     const auto list = [&](std::vector<std::string_view>& names) {
       do {
         const std::string_view one = text_.word();
-        plain_if(!std::ranges::count(rules_.reserved, one) && !integers_.contains(one) &&
+        plain_if(!std::ranges::count(reserved_, one) && !integers_.contains(one) &&
                  names.size() < kMostNames && !std::ranges::count(definition.parameters, one) &&
                  !std::ranges::count(definition.qubits, one));
         names.push_back(one);
@@ -296,26 +296,20 @@ class PlainReader {
     text_.at = after;
   }
 
-  void record(const QasmGate& gate, size_t first_value) {
+  void record(const PlainGate& gate, size_t first_value) {
     count(1);
-    ++circuit_.gates;
-    TNSAT_ASSERT(gate.type < 64);
-    circuit_.types |= uint64_t{1} << gate.type;
-    circuit_.words.push_back(gate.type), circuit_.words.push_back(0);
-    for (const int qubit : qubits_) circuit_.words.push_back(qubit);
-    for (const QasmValue& value : std::span(values_).subspan(first_value)) {
-      const QasmAngle angle = angle_of(value);
-      circuit_.numbers.push_back(angle.pi), circuit_.numbers.push_back(angle.radians);
-      circuit_.slack = std::max(circuit_.slack, angle.slack);
-    }
-    plain_if(int64_t(4 * circuit_.words.size() + 8 * circuit_.numbers.size()) <= rules_.most_bytes);
+    circuit_.add_gate(gate.type, {}, qubits_, false);
+    for (const QasmValue& value : std::span(values_).subspan(first_value))
+      circuit_.add_angle(angle_of(value));
+    plain_if(circuit_.bytes() <= rules_.most_bytes);
   }
 
   QasmText text_;
   size_t length_;
-  const QasmRules& rules_;
+  const PlainRules& rules_;
+  std::span<const std::string> reserved_;
   std::unordered_set<std::string_view> taken_;
-  std::unordered_map<std::string_view, QasmGate> table_;
+  std::unordered_map<std::string_view, PlainGate> table_;
   std::unordered_map<std::string_view, Definition> own_;
   std::unordered_map<std::string_view, Operand> registers_, bits_;
   std::unordered_map<std::string_view, int> integers_;
@@ -336,9 +330,10 @@ class PlainReader {
 
 }  // namespace
 
-std::optional<PlainCircuit> read_plain_qasm(std::string_view text, const QasmRules& rules) {
+std::optional<PlainCircuit> read_plain_qasm(std::string_view text, const PlainRules& rules,
+                                            std::span<const std::string> reserved) {
   try {
-    return PlainReader(text, rules).read();
+    return PlainReader(text, rules, reserved).read();
   } catch (const NotPlain&) {
     return std::nullopt;
   }

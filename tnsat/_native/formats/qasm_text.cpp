@@ -61,9 +61,9 @@ QasmValue negated(QasmValue x) {
 
 }  // namespace
 
-QasmAngle angle_of(const QasmValue& value) {
-  QasmAngle angle{value.pi.value, value.plain.value,
-                  value.plain.is_nearest ? 0 : value.plain.slack};
+PlainAngle angle_of(const QasmValue& value) {
+  PlainAngle angle{value.pi.value, value.plain.value,
+                   value.plain.is_nearest ? 0 : value.plain.slack};
   // The double that kπ/2^j rounds to, for k up to 64, is kπ/2^j.
   int exponent;
   const double near = std::nearbyint(64 * std::frexp(angle.radians / std::numbers::pi, &exponent));

@@ -5,14 +5,9 @@
 #include <functional>
 #include <string_view>
 
+#include "formats/plain_circuit.hpp"
+
 namespace tnsat::formats {
-
-// The text is more than plain OpenQASM, or is at fault. The interpreter in Python then reads it.
-struct NotPlain {};
-
-inline void plain_if(bool holds) {
-  if (!holds) throw NotPlain();
-}
 
 // A number that the interpreter would hold as a fraction, and how far off it is here.
 struct Near {
@@ -26,11 +21,7 @@ struct QasmValue {
   bool is_integer = false;  // By its type.
 };
 
-// pi·π + radians, as `Angle.of` takes a value.
-struct QasmAngle {
-  double pi, radians, slack;
-};
-QasmAngle angle_of(const QasmValue& value);
+PlainAngle angle_of(const QasmValue& value);
 
 class QasmText {
  public:
@@ -57,12 +48,12 @@ class QasmText {
   QasmValue expression(const Variables& variables, bool divides_integers, int depth = 0);
   int integer(const Variables& variables);
   int digits();
+  QasmValue number();  // With no sign, and no space before it.
 
   size_t at = 0;
 
  private:
   char peek_far();
-  QasmValue number();
   QasmValue factor(const Variables& variables, bool divides_integers, int depth);
 
   std::string_view text_;

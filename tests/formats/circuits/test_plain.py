@@ -1,4 +1,4 @@
-"""The native reader takes only what the interpreter takes, and finds the same gates."""
+"""A native reader takes only what the one in Python takes, and finds the same gates."""
 
 import pickle
 import random
@@ -8,8 +8,9 @@ import warnings
 import pytest
 
 import tnsat
-from tnsat._formats.circuits.plain_qasm import plain_circuit
+from tnsat._formats.circuits.plain import plain_qasm, plain_qsim
 from tnsat._formats.circuits.qasm import parse_qasm
+from tnsat._formats.circuits.qsim import parse_qsim
 from tnsat._model.circuit import packed_gates
 from tnsat._model.pace import UNPACED
 from tnsat._model.packed import pack
@@ -37,7 +38,22 @@ cp(4/2) s, q[0];
 c = measure q; d = measure s;
 """
 PHYSICAL = "OPENQASM 3;\nbit[2] c;\nsx $3;\necr $0, $3;\nbarrier $7;\nc[1] = measure $0;\n"
-TEXTS = (TWO, THREE, PHYSICAL)
+QSIM = """# A comment, with é.
+4
+0 h 0
+0\tX_1_2  1 # Another.\r
+0 hz_1_2 2
+
+1 rz 0 -7e-1
+1 rxy 1 +.2 1.5707963267948966
+2 fs 0 1 0.5235987755982988 -3.141592653589793
+2 id2 2 3
+3 cp 3 1 12.
+4 c 0 2 is 1 3
+5 m 0 1
+5 c 2 ry 3 2E-3
+6 m 1 2"""
+TEXTS = (TWO, THREE, PHYSICAL, QSIM)
 
 
 def outcome(read):
@@ -46,11 +62,12 @@ def outcome(read):
         return read(), [str(note.message) for note in notes]
 
 
-def is_taken_alike(text):
-    ours, notes = outcome(lambda: plain_circuit(text, "c.qasm", None))
+def is_taken_alike(text, original):
+    plain, parse = (plain_qsim, parse_qsim) if original is QSIM else (plain_qasm, parse_qasm)
+    ours, notes = outcome(lambda: plain(text, "c", None))
     if ours is None:
         return False
-    theirs, expected_notes = outcome(lambda: parse_qasm(text, "c.qasm"))
+    theirs, expected_notes = outcome(lambda: parse(text, "c"))
     found, expected = packed_gates(ours, UNPACED), pack(theirs.gates)
     assert (ours.qubits, notes, found.words) == (theirs.qubits, expected_notes, expected.words), (
         text
@@ -69,7 +86,7 @@ def is_taken_alike(text):
 
 @pytest.mark.parametrize("text", TEXTS)
 def test_usual_files_are_read_natively(text):
-    assert is_taken_alike(text)
+    assert is_taken_alike(text, text)
 
 
 def mutated(rng, text):
@@ -92,6 +109,8 @@ def mutated(rng, text):
         "@",
         "\0",
         "tau",
+        "\x0c",
+        "1_0",
     ]
     for _ in range(rng.choice((1, 1, 2))):
         at = rng.randrange(len(words))
@@ -102,7 +121,8 @@ def mutated(rng, text):
 @pytest.mark.parametrize("text", TEXTS)
 def test_changed_files_are_read_alike_or_left_to_the_interpreter(text, rounds=1500):
     rng = random.Random(len(text))
-    assert rounds / 20 < sum(is_taken_alike(mutated(rng, text)) for _ in range(rounds)) < rounds
+    taken = sum(is_taken_alike(mutated(rng, text), text) for _ in range(rounds))
+    assert rounds / 20 < taken < rounds
 
 
 def test_a_circuit_that_was_read_natively_is_like_any_other():
