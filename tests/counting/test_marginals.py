@@ -92,19 +92,31 @@ def test_cones_alone_give_every_marginal(monkeypatch, is_weighted, exact, is_pat
     assert defined > 40
 
 
+def by_counts_alone(formula, budget, exact=True):
+    def start(part, marginals):
+        return Search(part, budget, engine="cdp", exact=exact)
+
+    return by_counts.OrByCounts(formula, Endless(), start, budget).advance(60, 1)
+
+
 @pytest.mark.parametrize("shown", [None, [1, 2, 5, 7, 9, 12]])
 @pytest.mark.parametrize(("is_weighted", "exact"), [(False, True), (True, True), (True, False)])
 def test_counts_alone_give_every_marginal(is_weighted, exact, shown):
-    rng, budget = random.Random(3), Budget.of()
+    rng = random.Random(3)
     for _ in range(6):
         formula = circuit(rng, is_weighted)
         if shown:
             weights = {x: w for x, w in formula.weights.items() if abs(x) in shown}
             formula = Formula(formula.clauses, 12, weights=weights or None, shown=shown)
-        search = by_counts.OrByCounts(
-            formula, Endless(), lambda part, _: Search(part, budget, engine="cdp", exact=exact)
-        )
-        assert_marginals(search.advance(60, 1), formula)
+        assert_marginals(by_counts_alone(formula, Budget.of(), exact), formula)
+
+
+def test_counts_refuse_marginals_that_would_not_fit():
+    """Each of 400 marginals has a million bits."""
+    formula = Formula([[1, 2]], 200, factor=1 << 10**6)
+    assert by_counts_alone(formula, Budget.of(memory="100M")).marginals[-1] == 1 << 10**6 + 198
+    with pytest.raises(tnsat.LimitError, match="holding the marginals"):
+        by_counts_alone(formula, Budget.of(memory="30M"))
 
 
 def test_free_gates_that_are_too_wide_together(caplog):

@@ -20,7 +20,7 @@ from tnsat._numbers.cyclotomic import Exact, exact_bits
 from tnsat._numbers.widefloat import Number, WideFloat, relative_error
 
 _EXACT, _BOUNDED = cdp.Arithmetic.EXACT, cdp.Arithmetic.BOUNDED
-MARGINAL_BYTES = 200  # For a literal, beside its digits.
+_MARGINAL_BYTES = 200  # For a literal, beside its digits.
 _WEIGHT_BYTES = 200  # For a variable.
 _BATCH_BITS = 1 << 22  # Of models, between two looks at the clock.
 _SAFE_EXPONENT = 900
@@ -28,6 +28,12 @@ _SAFE_EXPONENT = 900
 
 def shown_of(formula: Formula) -> array[int] | None:
     return None if formula.shown is None else array("i", sorted(formula.shown))
+
+
+def require_marginals(literals: int, bits: float, budget: Budget) -> None:
+    """Raise `LimitError` unless their marginals fit, with so many bits in all."""
+    # Python keeps 30 bits in 4 bytes.
+    budget.require(literals * _MARGINAL_BYTES + bits / 7.5, "holding the marginals")
 
 
 @contextmanager
@@ -111,8 +117,8 @@ class Weighing:
                 own, exact = self._pass(_EXACT, budget), True
                 if marginals:  # Of a variable's two marginals, one is about as long as their sum.
                     [total] = own.scaled(own.values(assumed, False, budget), budget)
-                    each = MARGINAL_BYTES + exact_bits(total) / 15
-                    budget.require(len(self._literals) * each, "holding the marginals")
+                    count = len(self._literals)
+                    require_marginals(count, count * exact_bits(total) / 2, budget)
                 values = own.scaled(own.values(assumed, marginals, budget), budget)
         return Result(
             value=values[0],

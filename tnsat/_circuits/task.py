@@ -103,8 +103,9 @@ def _distinct(bras: Bras) -> list[str]:
 
 
 def _for_each(bras: Bras, results: list[Result]) -> Final:
-    by_bra = dict(zip(_distinct(bras), results, strict=True))
-    return Final(by_bra[bra] for bra in bras.listed())
+    listed = bras.listed()
+    by_bra = dict(zip(dict.fromkeys(listed), results, strict=True))
+    return Final(map(by_bra.__getitem__, listed))
 
 
 def results_of(answer: Answer, exact: bool, budget: Budget) -> list[Result]:

@@ -9,13 +9,17 @@ import math
 import time
 from collections.abc import Generator
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from tnsat._cdp.weighing import require_marginals
 from tnsat._counting.assumptions import assuming, counted_variables
+from tnsat._model.budget import Budget
 from tnsat._model.formula import Formula
 from tnsat._model.log import explain
 from tnsat._model.result import Result
-from tnsat._numbers.cyclotomic import simplest
+from tnsat._numbers import bignum
+from tnsat._numbers.cyclotomic import exact_bits
 from tnsat._numbers.widefloat import Number, relative_error
 
 if TYPE_CHECKING:
@@ -29,8 +33,8 @@ _RISK = 1.5  # The seconds that all the counts may take before the trace has cos
 class OrByCounts:
     """A search for marginals, which gives way if one count proves quick enough to repeat."""
 
-    def __init__(self, formula: Formula, traced: Resumable, start: Start) -> None:
-        self._formula, self._start = formula, start
+    def __init__(self, formula: Formula, traced: Resumable, start: Start, budget: Budget) -> None:
+        self._formula, self._start, self._budget = formula, start, budget
         self._variables = counted_variables(formula)
         self._traced: Resumable | None = traced
         self._plain: Resumable | None = None
@@ -102,14 +106,19 @@ class OrByCounts:
 
     def _by_counts(self, total: Result) -> Generator[None, None, Result]:
         """A difference of floats could lose every digit, so then both literals are counted."""
-        error = 0.0
+        count, error, bits = len(self._variables), 0.0, 0
+        # Of a variable's two marginals, one is about as long as their sum.
+        require_marginals(2 * count, count * exact_bits(total.value), self._budget)
+        tick = partial(self._budget.tick, "searching")
         for variable in self._variables:
             high = yield from self._count(variable)
             if total.exact and high.exact:
                 values: Any = total.value, high.value
-                low = replace(high, value=simplest(values[0] - values[1]))
+                low = replace(high, value=bignum.total(values[0], -values[1], tick))
             else:
                 low = yield from self._count(-variable)
                 error = max(error, *(relative_error(x.value, x.error) for x in (high, low)))
+            bits += exact_bits(high.value) + exact_bits(low.value)
+            require_marginals(2 * count, bits, self._budget)
             self._marginals |= {variable: high.value, -variable: low.value}
         return replace(total, marginals=self._marginals, marginal_error=error)

@@ -14,7 +14,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from tnsat._cdp.values import LAST_ROUNDINGS
-from tnsat._cdp.weighing import MARGINAL_BYTES
+from tnsat._cdp.weighing import require_marginals
 from tnsat._counting.assumptions import assuming
 from tnsat._model.budget import Budget
 from tnsat._model.errors import LimitError
@@ -168,10 +168,7 @@ class WithCones:
         total: Result = yield from self._search(self._formula, False)
         if not total.value:
             return replace(total, marginals={x: total.value for v in every for x in (v, -v)})
-        self._budget.require(
-            2 * len(every) * (MARGINAL_BYTES + exact_bits(total.value) / 7.5),
-            "holding the marginals",
-        )
+        require_marginals(2 * len(every), 2 * len(every) * exact_bits(total.value), self._budget)
         began = time.monotonic()
         core, clauses = definitions.cone(v for v in every if v not in definitions.of)
         self._record(total, core, (yield from self._search(self._part(core, clauses), True)))

@@ -84,7 +84,7 @@ class Task:
             else WithCones(formula, start, self.budget)
         )
         may_count = formula.weights.are_positive and "counts" not in self.without
-        return OrByCounts(formula, traced, start) if may_count else traced
+        return OrByCounts(formula, traced, start, self.budget) if may_count else traced
 
     def finish(self, formula: Formula, engine: str) -> Result:
         """By one search, with no pause."""

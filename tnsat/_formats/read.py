@@ -177,26 +177,19 @@ def as_formula(
     name: str = "source",
 ) -> Formula:
     """A `Formula` from a file, from lists of literals, or from a formula of PySAT or CNFgen."""
-    return typed_formula(source, format, budget, name)[0]
-
-
-def typed_formula(
-    source: FormulaSource | Any,
-    format: str | None = None,
-    budget: Budget | None = None,
-    name: str = "source",
-) -> tuple[Formula, str | None]:
-    """As `as_formula`, with the type that a file's `c t` line gives."""
-    found, type = countable(source, format, budget, name)
+    found, _ = countable(source, format, budget, name)
     if isinstance(found, NnfText):
         raise _compiled_already(*found)
-    return found, type
+    return found
 
 
 def countable(
     source: FormulaSource | Any, format: str | None, budget: Budget | None, name: str = "source"
 ) -> tuple[Formula | NnfText, str | None]:
-    """As `typed_formula`, and compiled files too. `name` is that of the caller's argument."""
+    """As `as_formula`, and compiled files too, with the type that a file's `c t` line gives.
+
+    `name` is that of the caller's argument.
+    """
     if isinstance(source, Formula):
         return source, None
     if not is_file(source):
