@@ -107,7 +107,8 @@ def quimb(method, question, path, argument):
             name.upper(), *([float(angle)] if angle else ()), *map(int, re.findall(r"\d+", wires))
         )
     if question == "sample":
-        return len(list(circuit.sample(int(argument), seed=0)))
+        draw = circuit.sample_gate_by_gate if method == "gate_by_gate" else circuit.sample
+        return len(list(draw(int(argument), seed=0)))
     total = 0
     for term in argument.split(" + "):
         factors = re.findall(r"([XYZ])(\d+)", term)

@@ -184,7 +184,13 @@ def samples():
         "100",
         ["aer:stabilizer"],
     )
-    yield "Grid 8 × 8, depth 4; 100 shots", "sample", grid(8, 4), "100", [AER[0], "quimb"]
+    for title, text in (
+        ("Grid 8 × 8, depth 4", grid(8, 4)),
+        ("Grid 8 × 8, depth 8", grid(8, 8)),
+        ("Grid 6 × 6, depth 12", grid(6, 12)),
+        ("QAOA, 50 qubits, p = 2", qaoa(50, 2)[0]),
+    ):
+        yield f"{title}; 100 shots", "sample", text, "100", ["quimb:gate_by_gate", "quimb", AER[0]]
 
 
 SECTIONS = {x.__name__: x for x in (deep, open_qubits, clifford, clifford_t, expectations, samples)}

@@ -1,6 +1,7 @@
 """Expectation values, samples and equality, through the public functions and by each method."""
 
 import json
+import logging
 import math
 import random
 from collections import Counter
@@ -15,7 +16,8 @@ from scipy.stats import chisquare
 import tnsat
 from tnsat import Circuit, InputError
 from tnsat._circuits import expectation, sampling
-from tnsat._circuits.methods import states
+from tnsat._circuits.methods import drawing, states
+from tnsat._circuits.methods.race import Race
 from tnsat._cli.main import main
 
 METHODS = ["any", "vector", "chain", "network", "clifford"]
@@ -33,8 +35,10 @@ def only(monkeypatch):
             monkeypatch.setattr(
                 module, "state_methods", lambda *x, kept=kept: states.state_methods(*x)[kept]
             )
-            if name != "network":
+            if name not in ("network", "gate by gate"):
                 monkeypatch.setattr(module, "fused_seconds", lambda _: math.inf)
+        if other := {"network": "_gate_by_gate", "gate by gate": "_by_marginals"}.get(name):
+            monkeypatch.setattr(drawing, other, lambda *given: Race([], given[-1]))
         if name not in ("any", "clifford"):
             monkeypatch.setattr(expectation, "stabiliser_amplitudes", lambda *_, **__: [])
         return (
@@ -121,7 +125,7 @@ def test_other_things_are_no_observable(observable):
         tnsat.expectation(Circuit(2), observable)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*METHODS, "gate by gate"])
 def test_samples_fit_the_distribution(method, only):
     rng, gates, shots = random.Random(method), only(method), 4000
     for qubits in (1, 3, 5, 8, 9):
@@ -152,6 +156,43 @@ def test_wide_circuits_are_sampled():
         tnsat.sample(ghz, -1)
     with pytest.raises(tnsat.LimitError):
         tnsat.sample(ghz, 10**12)
+
+
+def grid_layers(side, depth):
+    """Each has angles for ry, and then pairs for cz."""
+    rng = random.Random(side)
+    for layer in range(depth):
+        step, across = (1, side) if layer % 2 else (side, 1)
+        firsts = [
+            a * across + b * step for a in range(side) for b in range(layer // 2 % 2, side - 1, 2)
+        ]
+        yield [rng.uniform(0, 3) for _ in range(side * side)], [(q, q + step) for q in firsts]
+
+
+def add_layers(circuit, layers, inverse=False):
+    for angles, pairs in layers[:: -1 if inverse else 1]:
+        gates = [("ry", [q], [angle]) for q, angle in enumerate(angles)]
+        gates += [("cz", pair, []) for pair in pairs]
+        for name, qubits, parameters in gates[:: -1 if inverse else 1]:
+            circuit.add(name, *qubits, parameters=parameters, inverse=inverse)
+    return circuit
+
+
+def test_a_sample_follows_a_wide_circuit_and_its_inverse_back(only):
+    only("gate by gate")
+    layers = list(grid_layers(6, 4))
+    circuit = add_layers(add_layers(Circuit(37), layers), layers, inverse=True)
+    circuit.cx(0, 20).ccx(0, 20, 35).swap(35, 7)
+    samples = tnsat.sample(circuit, 24, ket="+" + "0" * 35 + "1")
+    ones = {tuple(q for q, bit in enumerate(bits) if bit == "1") for bits in samples}
+    assert ones == {(36,), (0, 7, 20, 36)}
+
+
+def test_a_random_circuit_that_is_too_wide_for_marginals_is_sampled_gate_by_gate(caplog):
+    circuit = add_layers(Circuit(64), list(grid_layers(8, 8)))
+    with caplog.at_level(logging.INFO, "tnsat"):
+        assert len(set(tnsat.sample(circuit, 20))) == 20
+    assert "sampling gate by gate" in caplog.text
 
 
 def relation(first, second, **options):

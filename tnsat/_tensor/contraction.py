@@ -53,7 +53,7 @@ class Contraction:
     `exact` asks for the exact value; a closed diagram of integers always gets it. `single` is
     complex64. `rounding` says whether a float's error is bounded, with exact arithmetic where the
     bound is poor, or estimated, as circuits need. `marginals` has `run()` give them, and
-    `fixed` prepares for `at()` with about `runs` assignments, or for `real_parts()` if the last
+    `fixed` prepares for `at()` with about `runs` assignments, or for `entries()` if the last
     outputs are `opened`. `optimizer` replaces the planner by
     one of opt_einsum or cotengra, and `plan` by a stored one. Stored files are tied to a hash of
     the diagram, or to what `identity` returns. `quiet` logs no plans, for one of many small ones.
@@ -251,9 +251,9 @@ class Contraction:
         _, values, result = self._values(distributor, assignments)
         return [replace(result, value=value, error=error) for value, error in values]
 
-    def real_parts(self, assignments: Sequence[Sequence[int]]) -> Iterator[tuple[int, list[float]]]:
+    def entries(self, assignments: Sequence[Sequence[int]]) -> Iterator[tuple[int, list[complex]]]:
         """In some order, each assignment's number and its entries, up to a positive factor."""
-        return evaluate.real_parts(*self._ready(assignments), sweep_here)
+        return evaluate.entries(*self._ready(assignments), sweep_here)
 
     def open(self) -> NDArray[Any]:
         """The array of values, with an axis for each output."""

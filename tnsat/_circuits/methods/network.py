@@ -6,7 +6,7 @@ import math
 import sys
 import time
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
@@ -77,9 +77,13 @@ def fused_contraction(
     *,
     doubled: bool,
     jitter: float = 0.0,
+    last: Sequence[int] = (),
     **options: Any,
 ) -> Contraction:
-    """`gate_network.hpp` says what the network is. `options` go to `Contraction`."""
+    """`gate_network.hpp` says what the network is. `options` go to `Contraction`.
+
+    The outputs at the places in `last` stay open while the others are fixed.
+    """
     from tnsat._tensor.contraction import Contraction
     from tnsat._zh.diagram import Diagram, Packed
 
@@ -88,5 +92,7 @@ def fused_contraction(
         ket, ends, doubled, jitter, tick
     )
     packed = Packed(Rows(array("i", legs), array("q", offsets)), array("q", places), values)
-    diagram = Diagram(spiders, packed=packed, outputs=tuple(outputs))
-    return Contraction(diagram, budget, rounding="estimate", **options)
+    opened = [outputs[place] for place in last]
+    ordered = (*(output for output in outputs if output not in opened), *opened)
+    diagram = Diagram(spiders, packed=packed, outputs=ordered)
+    return Contraction(diagram, budget, rounding="estimate", opened=len(opened), **options)

@@ -32,12 +32,17 @@ class Method(Protocol[T_co]):
 
 
 class Race(Generic[T]):
-    """A method that has answered leaves, so the race can go on to a second answer."""
+    """A method that has answered leaves, so the race can go on to a second answer.
 
-    def __init__(self, methods: Iterable[Method[T]], budget: Budget) -> None:
+    If all refuse, it tells the last one's reason, or else the first's, which was the cheapest.
+    """
+
+    def __init__(
+        self, methods: Iterable[Method[T]], budget: Budget, *, tells_first: bool = False
+    ) -> None:
         self._methods = list(methods)
-        self._budget = budget
-        self._refusal = LimitError("no method fits the limits")
+        self._budget, self._tells_first = budget, tells_first
+        self._refusal: LimitError | None = None
 
     @property
     def seconds(self) -> float:
@@ -45,15 +50,16 @@ class Race(Generic[T]):
 
     def advance(self, rival: float) -> T | None:
         if self.seconds == math.inf:
-            raise self._refusal
+            raise self._refusal or LimitError("no method fits the limits")
         best, *others = sorted(self._methods, key=lambda method: method.seconds)
         try:
             answer = best.advance(min(rival, others[0].seconds) if others else rival)
         except LimitError as refusal:
             self._methods.remove(best)
-            self._refusal = refusal
+            if not (self._tells_first and self._refusal):
+                self._refusal = refusal
             if self._budget.remaining < 0 or self.seconds == math.inf:
-                raise
+                raise self._refusal from None
             return None
         if answer is not None:
             self._methods.remove(best)

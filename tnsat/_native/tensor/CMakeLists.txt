@@ -6,7 +6,7 @@ set(execution execution/thread_pool.cpp execution/loops.cpp execution/blocking.c
 set(einsum einsum/equation.cpp einsum/tree.cpp einsum/anneal.cpp einsum/schedule.cpp
            einsum/layout.cpp einsum/product.cpp einsum/run.cpp)
 set(circuits circuits/gates.cpp circuits/gate_matrices.cpp circuits/blocks.cpp states/sweep.cpp
-             circuits/gate_network.cpp states/state_vector.cpp states/matrix.cpp
+             circuits/gate_network.cpp circuits/stages.cpp states/state_vector.cpp states/matrix.cpp
              states/chain.cpp states/chain_questions.cpp states/compression.cpp
              clifford/bitset.cpp clifford/reduction.cpp clifford/decomposition.cpp)
 set(bindings encoding/bind_network.cpp planning/bind_planning.cpp execution/bind_execution.cpp

@@ -130,9 +130,9 @@ def marginals(encoding: Encoding, totals: Sequence[Number], spiders: int) -> dic
     }
 
 
-def real_parts(
+def entries(
     plan: Plan, jobs: Sequence[ContractionJob], sweep: Sweep
-) -> Iterator[tuple[int, list[float]]]:
+) -> Iterator[tuple[int, list[complex]]]:
     """Of a network with fixed and open indices."""
     job, turn = jobs[0], complex(_common_factor(plan, jobs, sweep).value.mantissa)
     executor = job.vector_executor(Pass("float"))
@@ -144,9 +144,8 @@ def real_parts(
         memoryview(parts)[:] = zeros
         executor.collect_into(parts)
         executor.run(0, job.slices, values, tick)
-        imaginary = parts[1::2] if planes == 2 else [0.0] * len(parts)
-        pairs = zip(parts[::planes], imaginary, strict=True)
-        yield row, [x * turn.real - y * turn.imag for x, y in pairs]
+        found = map(complex, parts[::2], parts[1::2]) if planes == 2 else parts
+        yield row, [turn * entry for entry in found]
     job.release()
 
 
@@ -156,16 +155,16 @@ def open_tensor(plan: Plan, jobs: Sequence[ContractionJob], sweep: Sweep) -> NDA
 
     factor = _common_factor(plan, jobs, sweep).value
     job = jobs[0]
-    entries = np.zeros(job.total_count, complex if job.symbols.are_complex else float)
+    tensor = np.zeros(job.total_count, complex if job.symbols.are_complex else float)
     executor = job.vector_executor(Pass("float"))
     executor.use_floats(*job.symbols.floats, False, 0.0, False)
-    executor.collect_into(entries.view(float))
+    executor.collect_into(tensor.view(float))
     executor.run(0, job.slices, (), lambda done: job.budget.tick("contracting", done))
     exponent = factor.exponent + executor.target_exponent
     job.release()
     if isinstance(factor.mantissa, complex):
-        entries = entries.astype(complex, copy=False)
-    entries *= factor.mantissa
+        tensor = tensor.astype(complex, copy=False)
+    tensor *= factor.mantissa
     with np.errstate(over="ignore", under="ignore"):
-        np.ldexp(entries.view(float), max(-4000, min(exponent, 4000)), out=entries.view(float))
-    return entries.reshape((2,) * (job.total_count.bit_length() - 1))
+        np.ldexp(tensor.view(float), max(-4000, min(exponent, 4000)), out=tensor.view(float))
+    return tensor.reshape((2,) * (job.total_count.bit_length() - 1))

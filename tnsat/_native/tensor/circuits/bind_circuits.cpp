@@ -2,6 +2,7 @@
 
 #include "tensor/circuits/bind_questions.hpp"
 #include "tensor/circuits/gate_network.hpp"
+#include "tensor/circuits/stages.hpp"
 #include "tensor/states/compression.hpp"
 #include "tensor/states/state_vector.hpp"
 
@@ -90,6 +91,17 @@ void bind_gates(nb::module_& module) {
 
 void bind_circuits(nb::module_& module) {
   bind_gates(module);
+
+  nb::class_<Stages>(module, "Stages")
+      .def_static("of", cancellable<std::shared_ptr<const Blocks>, size_t>(
+                            [](std::shared_ptr<const Blocks> blocks, size_t most_open) {
+                              return Stages(std::move(blocks), most_open);
+                            }))
+      .def("__len__", &Stages::size)
+      .def("open", &Stages::open)
+      .def("prefix", &Stages::prefix)
+      .def("permuted",
+           cancellable<const Stages&, size_t, std::vector<std::string>>(&Stages::permuted));
 
   nb::class_<StateVector> vector(module, "StateVector");
   vector.def_static("seconds", StateVector::seconds)

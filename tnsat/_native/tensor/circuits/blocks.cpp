@@ -196,14 +196,19 @@ Blocks Blocks::light_cone(std::span<const int> support, std::string_view letters
       actions[qubit] = std::max(actions[qubit], keeps ? kKeeps : kChanges);
     });
   }
-  Blocks cone;
-  for (auto at = inside.rbegin(); at != inside.rend(); ++at) {
-    const Block block = (*this)[*at];
-    cone.append(block.targets, block.controls, block.entries);
+  std::ranges::reverse(inside);
+  return chosen(inside, std::move(is_kept));
+}
+
+Blocks Blocks::chosen(std::span<const size_t> order, std::vector<bool> is_kept) const {
+  Blocks result;
+  for (const size_t at : order) {
+    const Block block = (*this)[at];
+    result.append(block.targets, block.controls, block.entries);
   }
-  cone.rounding = rounding, cone.defect = defect;
-  cone.finish(std::move(is_kept), names);
-  return cone;
+  result.rounding = rounding, result.defect = defect;
+  result.finish(std::move(is_kept), names);
+  return result;
 }
 
 Blocks Blocks::absorbed() const {

@@ -37,6 +37,8 @@ class Blocks {
   // is Z.
   Blocks light_cone(std::span<const int> qubits, std::string_view letters) const;
   Blocks absorbed() const;
+  // Some of the blocks, in this order, on the qubits that they touch or that are kept.
+  Blocks chosen(std::span<const size_t> order, std::vector<bool> is_kept) const;
 
   size_t size() const { return places_.size(); }
   int qubits() const { return static_cast<int>(names.size()); }
