@@ -1,6 +1,6 @@
 """`python -m tnsat`."""
 
-from tnsat._cli.main import main
+from tnsat._cli.main import console
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(console())

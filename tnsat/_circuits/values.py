@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import repeat
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from tnsat._circuits.bras import Bras, output_bits
 from tnsat._circuits.methods.clifford import stabiliser_amplitudes
@@ -45,8 +45,7 @@ _NOISE, _NOISE_SECONDS = 1e-3, 60.0
 _JITTER = 2.0**-42
 
 
-@dataclass(frozen=True)
-class Amplitudes:
+class Amplitudes(NamedTuple):
     """Values that were read from one state, and so share their error."""
 
     values: list[complex]

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import os
 import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from importlib import import_module
 from typing import TextIO
@@ -79,9 +80,10 @@ def _attach_signed_values(words: list[str], command: str = "") -> list[str]:
     return joined
 
 
-def _run(words: list[str]) -> int:
+def _run(words: list[str], loaded: Callable[[], None]) -> int:
     name = _choose_command(words)
     command = import_module(f"tnsat._cli.{name}")
+    loaded()
     parser = _parser(f"tnsat {name}", f"{COMMANDS[name][0].upper()}{COMMANDS[name][1:]}.")
     command.add_arguments(parser)
     args = parser.parse_args(_attach_signed_values(words[1:], name))
@@ -110,22 +112,23 @@ def _flush_or_drop(stream: TextIO | None) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
-def _status(words: list[str]) -> int:
+def _status(words: list[str], loaded: Callable[[], None]) -> int:
     try:
-        status = _run(words)
+        status = _run(words, loaded)
     except SystemExit as stop:
         status = int(stop.code or 0)
     sys.stdout.flush()
     return status
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def main(argv: Sequence[str] | None = None, loaded: Callable[[], None] = lambda: None) -> int:
+    """`loaded` is called once the subcommand has been imported."""
     try:
         if sys.stdout is None:
             raise InputError("standard output is closed")
         if hasattr(sys.stdout, "reconfigure"):
             sys.stdout.reconfigure(errors="backslashreplace")
-        return _status(list(sys.argv[1:] if argv is None else argv))
+        return _status(list(sys.argv[1:] if argv is None else argv), loaded)
     except KeyboardInterrupt:
         say("tnsat: interrupted")
         return INTERRUPTED
@@ -149,3 +152,18 @@ def main(argv: Sequence[str] | None = None) -> int:
         erase_bar()
         _flush_or_drop(sys.stdout)
         _flush_or_drop(sys.stderr)
+
+
+def console() -> int:
+    """`main`, in a process of its own. Python's cycle collector would spend a tenth of a short
+    job's time on the modules, as they are imported and at the end."""
+    gc.disable()
+    try:
+        return main(loaded=_collect_from_now)
+    finally:
+        gc.freeze()
+
+
+def _collect_from_now() -> None:
+    gc.freeze()
+    gc.enable()

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
 from functools import partial
 
 from tnsat._cluster.batches import Batch, Outcome
@@ -20,7 +19,7 @@ def payload_of(plan: Plan, jobs: Sequence[ContractionJob]) -> bytes:
     """All that a worker needs to compile the same jobs."""
     content = {
         "plan": plan_json(plan),
-        "mode": asdict(jobs[0].mode),
+        "mode": jobs[0].mode._asdict(),
         "memory": jobs[0].budget.memory,
         "jobs": [
             {

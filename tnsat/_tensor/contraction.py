@@ -194,7 +194,7 @@ class Contraction:
                 mode = self._request.mode
                 # Preprocessing may have left only integers of a formula that has fractions.
                 if is_exact and mode.strict:
-                    self._request = replace(self._request, mode=replace(mode, exact=True))
+                    self._request = self._request._replace(mode=mode._replace(exact=True))
             self.improve()
             plan, jobs = self.settle(assignments, distributor.least_slices)
             with distributor.sweeping(identity, plan, jobs) as sweep:

@@ -8,8 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from tnsat._model.budget import Budget
 from tnsat._model.errors import LimitError
@@ -96,8 +95,7 @@ class Later(Generic[T]):
         return None
 
 
-@dataclass(frozen=True)
-class Priced(Generic[T]):
+class Priced(NamedTuple, Generic[T]):
     """Work whose time is known."""
 
     seconds: float
@@ -107,8 +105,7 @@ class Priced(Generic[T]):
         return self.work()
 
 
-@dataclass(frozen=True)
-class Mapped(Generic[T, U]):
+class Mapped(NamedTuple, Generic[T, U]):
     method: Method[T]
     convert: Callable[[T], U]
 

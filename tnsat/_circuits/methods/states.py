@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from functools import partial
-from typing import Generic
+from typing import Generic, NamedTuple
 
 from tnsat._circuits.methods.race import Later, Method, Priced, T, speculative, turn_seconds
 from tnsat._model.budget import Budget, format_duration, format_size
@@ -20,8 +19,7 @@ CACHED_QUBITS = 15
 _VECTOR_BYTES = native.vector_widths()[-1]
 
 
-@dataclass(frozen=True)
-class Evolved:
+class Evolved(NamedTuple):
     """A state after the circuit. It is within `error` of the true one, in norm."""
 
     state: native.StateVector | native.Compression
@@ -29,8 +27,7 @@ class Evolved:
     cost: Mapping[str, float]
 
 
-@dataclass(frozen=True)
-class Question(Generic[T]):
+class Question(NamedTuple, Generic[T]):
     """What is asked of the state. It reads `entries` of a state vector, or `sites` of a chain.
 
     With a single `bra`, a matrix product state is evolved from both ends.

@@ -255,6 +255,7 @@ void bind_counters(nb::module_& module) {
 }  // namespace tnsat::cdp
 
 NB_MODULE(cdp, module) {
+  tnsat::allow_objects_at_exit();
   tnsat::cdp::bind_numbers(module);
   tnsat::cdp::bind_options(module);
   tnsat::cdp::bind_counters(module);

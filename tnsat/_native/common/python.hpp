@@ -15,6 +15,9 @@ namespace tnsat {
 
 namespace nb = nanobind;
 
+// The command leaves its last objects to the system, which nanobind would report as leaks.
+inline void allow_objects_at_exit() { nb::set_leak_warnings(false); }
+
 // Anything with the buffer protocol; an array.array needs no NumPy.
 template <class T>
 using Buffer = nb::ndarray<T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;

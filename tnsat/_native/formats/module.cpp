@@ -83,6 +83,7 @@ std::string amplitude_lines(std::string_view pattern, uint64_t first, const nb::
 }  // namespace
 
 NB_MODULE(formats, module) {
+  tnsat::allow_objects_at_exit();
   module.def("read_qasm", read_qasm);
   module.def("read_qsim", read_qsim);
   module.def("amplitude_lines", amplitude_lines);

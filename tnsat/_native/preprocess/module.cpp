@@ -115,6 +115,7 @@ std::optional<std::vector<int32_t>> advance_backbone(WholeBackbone& search, doub
 }  // namespace tnsat::preprocess
 
 NB_MODULE(preprocess, module) {
+  tnsat::allow_objects_at_exit();
   using namespace tnsat::preprocess;
   module.attr("ALWAYS") = kAlways;
   module.attr("ELIMINATED") = kEliminated;

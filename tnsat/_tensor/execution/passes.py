@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, Literal, NamedTuple
 
@@ -41,8 +40,7 @@ class Pass(NamedTuple):
     root: int = 0
 
 
-@dataclass(frozen=True)
-class Mode:
+class Mode(NamedTuple):
     """How a value is wanted. `strict` floats get a rigorous error bound, and others an estimate."""
 
     exact: bool = False

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from tnsat._model.budget import Budget
 from tnsat._native.tensor import Network, Tree
@@ -28,8 +29,7 @@ _COMPILING_SECONDS = 0.8e-6  # For each tensor.
 _EXACT_MARGINAL_SECONDS, _ROUNDED_MARGINAL_SECONDS = 50e-6, 100e-6
 
 
-@dataclass(frozen=True)
-class Request:
+class Request(NamedTuple):
     """What is wanted of a diagram. `outputs` are left open, or given `runs` sets of values.
 
     With `runs`, the last `opened` of them are left open all the same.

@@ -99,6 +99,7 @@ void bind_network(nb::module_& module) {
 }  // namespace tnsat
 
 NB_MODULE(tensor, module) {
+  tnsat::allow_objects_at_exit();
   tnsat::bind_network(module);
   tnsat::bind_planning(module);
   tnsat::bind_execution(module);
