@@ -130,7 +130,7 @@ def best_contraction(
         candidate.propose(time_order(folded, pace))
         if candidate.seconds <= best():
             # A first plan overstates the cost, and improving it is faster than another diagram.
-            candidate.improve(_SECONDS_PER_TERM * len(plain.terms))
+            candidate.improve(min(_SECONDS_PER_TERM * len(plain.terms), _SHARE * rival))
         figures = folded.variables, candidate.width, candidate.seconds
         explain("%s diagram: %d spiders, width %d, about %.3g s", kind, *figures)
         candidates[kind] = candidate

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from tnsat._circuits.bras import Bras
 from tnsat._circuits.methods.gates import native_gates
 from tnsat._circuits.methods.network import loading_seconds, network_method
 from tnsat._circuits.methods.race import Race
-from tnsat._circuits.values import Amplitudes, Answer, Final, NativeMethods, sharpest
+from tnsat._circuits.opinions import Patience, sharpest
+from tnsat._circuits.values import Amplitudes, Answer, Final, NativeMethods
 from tnsat._formats.source import Path
 from tnsat._model.arguments import bad_value
 from tnsat._model.budget import Budget
@@ -72,15 +73,19 @@ class AmplitudeTask:
         # Stored files and other machines belong to the path sum.
         given = (self.cluster, self.checkpoint, *self.planning.values())
         if not is_search and circuit.qubits and all(x is None for x in given):
-            race = self.race(circuit, native_gates(circuit, self.budget), bras)
-            return sharpest(race, circuit, self.tolerance, self.budget)
+            patience = Patience(self.budget.progress)
+            task = replace(self, budget=replace(self.budget, progress=patience))
+            race = task.race(circuit, native_gates(circuit, self.budget), bras, patience)
+            return sharpest(race, circuit, self.tolerance, self.budget, patience)
         from tnsat._circuits.path_sums import PathSumPlan, search_values
 
         if is_search:
             return _for_each(bras, search_values(self, circuit, _distinct(bras)))
         return _for_each(bras, PathSumPlan(self, circuit, _distinct(bras), math.inf).run())
 
-    def race(self, circuit: Circuit, gates: native.Gates, bras: Bras) -> Race[Answer]:
+    def race(
+        self, circuit: Circuit, gates: native.Gates, bras: Bras, patience: Patience | None = None
+    ) -> Race[Answer]:
         """The gates have the same amplitudes as the circuit."""
         ket = starting_state(circuit, self.ket)
         others = NativeMethods(gates, ket, bras, self.budget, self.exact, self.tolerance)
@@ -88,7 +93,8 @@ class AmplitudeTask:
         def build() -> PathSumPlan:
             from tnsat._circuits.path_sums import PathSumPlan
 
-            return PathSumPlan(self, circuit, _distinct(bras), others.certain_seconds)
+            rival = (patience and patience.seconds) or others.certain_seconds
+            return PathSumPlan(self, circuit, _distinct(bras), rival)
 
         def finish(plan: PathSumPlan) -> Answer:
             return _for_each(bras, plan.run())

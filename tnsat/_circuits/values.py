@@ -1,4 +1,4 @@
-"""The methods for amplitudes that work on native gates, and when an answer of theirs will do."""
+"""The methods for amplitudes that work on native gates."""
 
 from __future__ import annotations
 
@@ -23,8 +23,6 @@ from tnsat._circuits.methods.network import (
 from tnsat._circuits.methods.race import Later, Method, Race
 from tnsat._circuits.methods.states import Evolved, Question, state_methods, vector_seconds
 from tnsat._model.budget import Budget
-from tnsat._model.circuit import Circuit, gate_count
-from tnsat._model.errors import LimitError
 from tnsat._model.log import explain
 from tnsat._model.result import Result
 from tnsat._native import tensor as native
@@ -35,13 +33,6 @@ if TYPE_CHECKING:
 
 _MANY_GATES = 5000  # With fewer, the path sum is soon built, and is the better network.
 _MOST_IDLE_HALVINGS = 1000
-_FEW_VALUES = 64
-# An answer with a larger relative error than the first figure is worth the seconds of the second,
-# if another method can better it. One that is noise beside a typical amplitude is worth the last.
-_SECOND_OPINIONS = ((1e-6, 1.0), (1e-9, 0.5), (1e-11, 0.15))
-_SMALL_OPINION = (1e-13, 0.15)  # For a circuit whose path sum takes no time to speak of.
-_SMALL_GATES = 64
-_NOISE, _NOISE_SECONDS = 1e-3, 60.0
 _JITTER = 2.0**-42
 
 
@@ -198,41 +189,3 @@ class NativeMethods:
                         doubts[at], abs(value - other.value) / 16 + abs(value) * rounding
                     )
         return [replace(x, error=doubt + x.error) for x, doubt in zip(results, doubts, strict=True)]
-
-
-def _worth(answer: Answer, circuit: Circuit, tolerance: float) -> float:
-    """The seconds that a sharper answer would be worth."""
-    if isinstance(answer, Final):
-        return 0.0
-    pairs: list[tuple[WideFloat, WideFloat]]
-    if isinstance(answer, Amplitudes):
-        sizes = map(abs, answer.values)
-        size = min(sizes) if len(answer.values) <= _FEW_VALUES else max(sizes)
-        pairs = [(WideFloat(size), WideFloat(answer.error))]
-    else:
-        pairs = [(abs(WideFloat.of(x.value)), WideFloat.of(x.error)) for x in answer if x.error]
-    pairs = [(size, error) for size, error in pairs if error > tolerance]
-    typical = WideFloat(1.0, -(circuit.qubits // 2))
-    if any(error > max(size, typical) * _NOISE for size, error in pairs):
-        return _NOISE_SECONDS
-    opinions = [*_SECOND_OPINIONS] + [_SMALL_OPINION] * (gate_count(circuit) <= _SMALL_GATES)
-    return next(
-        (seconds for share, seconds in opinions if any(e > size * share for size, e in pairs)),
-        0.0,
-    )
-
-
-def sharpest(race: Race[Answer], circuit: Circuit, tolerance: float, budget: Budget) -> Answer:
-    """A state's error is absolute, and a network's is relative, which a small value needs."""
-    answer = race.run()
-    while race.seconds < (worth := min(_worth(answer, circuit, tolerance), budget.remaining / 2)):
-        explain("the error is large beside the value: other methods get up to %.3g s", worth)
-        try:
-            other = race.within(worth)
-        except LimitError:
-            break
-        if other is None:
-            break
-        if _worth(other, circuit, tolerance) <= _worth(answer, circuit, tolerance):
-            answer = other
-    return answer
