@@ -8,6 +8,7 @@ long as the cheapest plan so far makes that worth while, and the cheapest is kep
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -111,8 +112,12 @@ def best_contraction(
     candidates: dict[str, Contraction] = {}
     assert pace.budget
 
+    began = time.thread_time()
+
     def best() -> float:
-        return min((min(x.seconds, rival) for x in candidates.values()), default=math.inf)
+        """All that is spent here is lost if the rival wins."""
+        left = rival - (time.thread_time() - began)
+        return min((min(x.seconds, left) for x in candidates.values()), default=math.inf)
 
     for kind, form in _forms(plain, qubits, pace, best):
         if exact and not form.is_exact:
