@@ -22,8 +22,9 @@ from tnsat._formats import chunks
 from tnsat._formats.answers import read_answer
 from tnsat._formats.cnf import reader
 from tnsat._formats.cnf.writer import cnf_lines
+from tnsat._formats.formulae import as_formula
 from tnsat._formats.numbers import number_text, parse_number
-from tnsat._formats.read import CNF_FORMATS, as_formula
+from tnsat._formats.read import CNF_FORMATS
 from tnsat._model.budget import Budget
 
 BUDGET = Budget(threads=1, memory=1 << 20)

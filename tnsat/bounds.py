@@ -17,7 +17,8 @@ from itertools import chain
 from operator import attrgetter
 from types import MappingProxyType
 
-from tnsat._formats.read import FormulaSource, as_formula, read
+from tnsat._formats.formulae import FormulaSource, as_formula
+from tnsat._formats.read import read
 from tnsat._formats.source import Path
 from tnsat._model.arguments import typed
 from tnsat._model.circuit import Circuit

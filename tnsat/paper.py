@@ -14,7 +14,7 @@ faster. Each takes a path, clause lists, a `Formula` or a PySAT `CNF`, with no p
 from __future__ import annotations
 
 from tnsat._cdp import algorithms
-from tnsat._formats.read import FormulaSource, as_formula
+from tnsat._formats.formulae import FormulaSource, as_formula
 from tnsat._model.budget import Budget
 from tnsat._model.errors import InputError
 from tnsat._model.formula import Formula

@@ -9,14 +9,14 @@ import sys
 import pytest
 
 from tnsat import InputError, LimitError
-from tnsat._formats.read import as_formula
+from tnsat._formats.formulae import as_formula
 from tnsat._model import pace
 from tnsat._model.budget import Budget
 
 PEAK = """
 import re, sys
 from tnsat._formats.cnf import reader
-from tnsat._formats.read import as_formula
+from tnsat._formats.formulae import as_formula
 from tnsat._model.budget import Budget
 
 def peak():

@@ -12,7 +12,7 @@ from statistics import fmean
 
 from tnsat._bench.markdown import table
 from tnsat._formats.cnf.writer import problem_type
-from tnsat._formats.read import as_formula
+from tnsat._formats.formulae import as_formula
 from tnsat._model.budget import Progress
 from tnsat._model.circuit import Circuit
 from tnsat._model.errors import InputError, InputWarning

@@ -8,7 +8,7 @@ from argparse import ArgumentParser, Namespace
 
 from tnsat._cli import options
 from tnsat._counting.compile import COMPILERS, compiled_of
-from tnsat._formats.read import countable
+from tnsat._formats.formulae import countable
 from tnsat._model.errors import InputWarning
 from tnsat._model.files import check_writable
 from tnsat._model.formula import Formula

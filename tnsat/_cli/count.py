@@ -10,7 +10,7 @@ from tnsat._cli import options
 from tnsat._cli.output import print_json, print_json_with, print_lines
 from tnsat._counting.count import count_source
 from tnsat._formats.cnf.writer import problem_type
-from tnsat._formats.read import countable
+from tnsat._formats.formulae import countable
 from tnsat._formats.results import (
     NO_ANSWER,
     competition_lines,

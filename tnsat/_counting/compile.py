@@ -8,8 +8,8 @@ from tnsat._cdp.tracing import Compilation, unweighted
 from tnsat._counting.auto import solve
 from tnsat._counting.compiled import Compiled
 from tnsat._counting.task import Task
+from tnsat._formats.formulae import as_formula, countable
 from tnsat._formats.nnf import NnfText
-from tnsat._formats.read import as_formula, countable
 from tnsat._model.arguments import entry_point
 from tnsat._model.budget import Budget, Progress
 from tnsat._model.engines import check_engine

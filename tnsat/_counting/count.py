@@ -10,8 +10,8 @@ from typing import Any
 from tnsat._counting.assumptions import assuming, checked_literals, counted_variables
 from tnsat._counting.kinds import in_promised_kind
 from tnsat._counting.task import Task
+from tnsat._formats.formulae import countable
 from tnsat._formats.nnf import NnfText
-from tnsat._formats.read import countable
 from tnsat._model.arguments import entry_point
 from tnsat._model.budget import Budget, Progress
 from tnsat._model.engines import SEARCH_ENGINES, check_engine

@@ -11,8 +11,8 @@ from tnsat._draw import writers
 from tnsat._draw.circuit import circuit_scene, fits_lines
 from tnsat._draw.diagram import diagram_scene
 from tnsat._draw.scene import Scene
+from tnsat._formats.formulae import FormulaSource
 from tnsat._formats.instances import as_instance
-from tnsat._formats.read import FormulaSource
 from tnsat._model.arguments import checked, entry_point
 from tnsat._model.budget import Budget, Progress
 from tnsat._model.circuit import Circuit, starting_state

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from tnsat._formats.circuits.foreign import foreign_circuit
-from tnsat._formats.read import as_formula, read_file
+from tnsat._formats.formulae import as_formula
+from tnsat._formats.read import read_file
 from tnsat._formats.source import is_file
 from tnsat._model.budget import Budget
 from tnsat._model.circuit import Circuit

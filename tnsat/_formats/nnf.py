@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from tnsat._model.budget import Budget, format_size
 from tnsat._model.errors import InputError, LimitError, option
-from tnsat._model.formula import Formula
 from tnsat._model.literals import MAX_VARIABLES
 
 if TYPE_CHECKING:
+    from tnsat._model.formula import Formula
     from tnsat._native.cdp import Nnf
 
 FIRST_LINE = r"nnf\s|[oatf]\s+[0-9]+\s+0\s*$"

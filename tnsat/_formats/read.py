@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from tnsat._formats.lines import emptied, first_line
 from tnsat._formats.nnf import FIRST_LINE, NnfText
@@ -15,20 +15,17 @@ from tnsat._formats.other_formats import refuse_other_format
 from tnsat._formats.source import Source, is_file, joined, name_of, text_blocks, tidied
 from tnsat._model.budget import Budget
 from tnsat._model.errors import InputError, option
-from tnsat._model.foreign import foreign_cnf
-from tnsat._model.formula import Formula
-from tnsat._model.literals import checked_rows, described, is_list
+from tnsat._model.literals import described
 from tnsat._model.pace import Pace
 
 if TYPE_CHECKING:
     from tnsat._model.circuit import Circuit
+    from tnsat._model.formula import Formula
 
 CNF_FORMATS = ("dimacs", "competition", "2020", "cachet", "minic2d", "ind")
 FORMATS = (*CNF_FORMATS, "qasm", "qsim", "nnf")
 
 _TELLING = r"creg\b|const\b|[^cC#\s]"  # the start of a line that is no comment in CNF
-
-FormulaSource = Source | Formula | Iterable[Iterable[int]]
 
 
 def read(source: Source, *, format: str | None = None) -> Formula | Circuit:
@@ -42,6 +39,9 @@ def read(source: Source, *, format: str | None = None) -> Formula | Circuit:
     """
     if is_file(source):
         return read_file(source, format)[0]
+    from tnsat._formats.formulae import as_formula
+    from tnsat._model.foreign import foreign_cnf
+
     if not foreign_cnf(source):
         raise InputError(f"`source` must be a path or a file object, not {described(source)}")
     return as_formula(source, format=format)
@@ -53,11 +53,11 @@ def read_file(
     """As `read`, within a budget, and with the type that a formula's `c t` line gives."""
     found, type = read_any(source, format, budget)
     if isinstance(found, NnfText):
-        raise _compiled_already(*found)
+        raise compiled_already(*found)
     return found, type
 
 
-def _compiled_already(text: str, name: str) -> InputError:
+def compiled_already(text: str, name: str) -> InputError:
     first = first_line(text, _TELLING)
     uses = "count, sample and compile take it; otherwise give the CNF that it was made from"
     return InputError(
@@ -71,7 +71,7 @@ def read_any(
     source: Source, format: str | None, budget: Budget | None
 ) -> tuple[Formula | Circuit | NnfText, str | None]:
     """As `read_file`, and compiled files too."""
-    if isinstance(source, str) and _is_circuit_text(source, format):
+    if isinstance(source, str) and is_circuit_text(source, format):
         return parse(tidied(source), "<text>", format=format, budget=budget), None
     name = name_of(source)
     pace = Pace(budget, "reading", name)
@@ -103,7 +103,7 @@ def _telling_start(blocks: Iterator[str], pace: Pace) -> list[str]:
     return start
 
 
-def _is_circuit_text(source: str, format: str | None) -> bool:
+def is_circuit_text(source: str, format: str | None) -> bool:
     """Whether a string is a circuit itself, as `generate` and other libraries give one."""
     is_no_name = "\n" in source.strip() or source.rstrip().endswith((";", "}"))
     if not is_no_name or os.path.exists(source):
@@ -117,7 +117,7 @@ def parse(
     """As `read`, for text that `read_text` gave."""
     kind = kind_of(text, name, format)
     if kind == "nnf":
-        raise _compiled_already(text, name)
+        raise compiled_already(text, name)
     if kind == "qasm":
         from tnsat._formats.circuits.plain import plain_qasm
 
@@ -167,58 +167,3 @@ def _detect(text: str, name: str) -> str:
         return "qsim"
     refuse_other_format(text, name)
     return "qasm" if re.match(r"[a-zA-Z].*;", line) else "cnf"
-
-
-def as_formula(
-    source: FormulaSource | Any,
-    *,
-    format: str | None = None,
-    budget: Budget | None = None,
-    name: str = "source",
-) -> Formula:
-    """A `Formula` from a file, from lists of literals, or from a formula of PySAT or CNFgen."""
-    found, _ = countable(source, format, budget, name)
-    if isinstance(found, NnfText):
-        raise _compiled_already(*found)
-    return found
-
-
-def countable(
-    source: FormulaSource | Any, format: str | None, budget: Budget | None, name: str = "source"
-) -> tuple[Formula | NnfText, str | None]:
-    """As `as_formula`, and compiled files too, with the type that a file's `c t` line gives.
-
-    `name` is that of the caller's argument.
-    """
-    if isinstance(source, Formula):
-        return source, None
-    if not is_file(source):
-        return _from_object(source, format, Pace(budget, "reading", "the formula"), name), None
-    found, type = read_any(source, format, budget)
-    if not isinstance(found, Formula | NnfText):
-        is_text = isinstance(source, str) and _is_circuit_text(source, format)
-        where = "<text>" if is_text else name_of(source)
-        raise InputError("is a circuit, not a formula: ask for its amplitude", where)
-    return found, type
-
-
-def _from_object(source: Any, format: str | None, pace: Pace, name: str) -> Formula:
-    foreign = foreign_cnf(source)
-    if not foreign:
-        if hasattr(source, "qubits") or hasattr(source, "all_qubits"):
-            raise InputError(f"`{name}` is a circuit, not a formula: ask for its amplitude")
-        if not is_list(source):
-            kinds = "a path, a file object, a Formula or lists of literals"
-            raise InputError(f"`{name}` must be {kinds}, not {described(source)}")
-        return Formula(checked_rows(source, name, pace.require))
-    clauses = checked_rows(foreign.clauses, "clauses", pace.require)
-    # Neither library counts the variables anew when the clauses are changed in place.
-    variables = max(foreign.variables, clauses.highest(), *(foreign.shown or ()))
-    bare = Formula(clauses, variables, shown=foreign.shown)
-    if foreign.shown is not None or (not foreign.comments and format is None):
-        return bare
-    if format and kind_of("", "", format) != "cnf":
-        raise InputError(f"{option('format', format)} is for circuits, and this is a formula")
-    from tnsat._formats.cnf.reader import read_comments
-
-    return read_comments(foreign.comments, bare, format, pace)

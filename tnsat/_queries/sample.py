@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+from tnsat._formats.formulae import countable
 from tnsat._formats.nnf import NnfText
-from tnsat._formats.read import countable, read_any
+from tnsat._formats.read import read_any
 from tnsat._formats.source import is_file
 from tnsat._model.arguments import checked_count, entry_point
 from tnsat._model.budget import Budget, Progress

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tnsat._formats.circuits.foreign import foreign_circuit
-from tnsat._formats.read import as_formula, read
+from tnsat._formats.formulae import as_formula
+from tnsat._formats.read import read
 from tnsat._model.budget import Budget
 from tnsat._model.circuit import Circuit
 from tnsat._model.errors import InputError, InputWarning
