@@ -1,4 +1,4 @@
-"""Marginals by cones and by counts, against brute force and a closed form."""
+"""Marginals by cones, by simulation and by counts, against brute force and a closed form."""
 
 import itertools
 import logging
@@ -6,6 +6,7 @@ import math
 import random
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import tnsat
@@ -69,27 +70,71 @@ class Endless:
         return None
 
 
-@pytest.mark.parametrize("is_patient", [True, False])
+def cones_alone(formula, exact=True):
+    budget = Budget.of()
+
+    def start(part, marginals):
+        if marginals and part is formula:
+            return Endless()
+        return (MarginalSearch if marginals else Search)(part, budget, engine="cdp", exact=exact)
+
+    return cones.WithCones(formula, start, budget).advance(60, 1)
+
+
+@pytest.fixture
+def hasty(monkeypatch):
+    """Gives the way in which cones are taken: every batch is given up unless they are searched."""
+
+    def choose(way):
+        monkeypatch.setattr(cones, "_HEAD_START", 1e-4)
+        monkeypatch.setattr(cones, "_LEAST_DEFINED", -1)
+        monkeypatch.setattr(cones, "_FIRST_BATCH", 2)
+        monkeypatch.setattr(cones, "_PATIENCE", 10 if way == "searched" else -1e9)
+        monkeypatch.setattr(cones, "_SIMULATION_SHARE", -math.inf if way == "simulated" else 1)
+
+    return choose
+
+
+@pytest.mark.parametrize("way", ["searched", "counted", "simulated"])
 @pytest.mark.parametrize(("is_weighted", "exact"), [(False, True), (True, True), (True, False)])
-def test_cones_alone_give_every_marginal(monkeypatch, is_weighted, exact, is_patient):
-    """Without patience every batch is given up, and each variable takes two counts."""
-    monkeypatch.setattr(cones, "_HEAD_START", 1e-4)
-    monkeypatch.setattr(cones, "_LEAST_DEFINED", -1)
-    monkeypatch.setattr(cones, "_FIRST_BATCH", 2)
-    monkeypatch.setattr(cones, "_PATIENCE", 10 if is_patient else -1e9)
+def test_cones_alone_give_every_marginal(hasty, is_weighted, exact, way, caplog):
+    hasty(way)
+    caplog.set_level(logging.INFO, "tnsat")
     rng, defined = random.Random(1), 0
     for _ in range(20):
-        formula, budget = circuit(rng, is_weighted), Budget.of()
-        defined += len(Definitions(formula, budget).of)
-
-        def start(part, marginals, formula=formula, budget=budget):
-            if marginals and part is formula:
-                return Endless()
-            kind = MarginalSearch if marginals else Search
-            return kind(part, budget, engine="cdp", exact=exact)
-
-        assert_marginals(cones.WithCones(formula, start, budget).advance(60, 1), formula)
+        formula = circuit(rng, is_weighted)
+        defined += len(Definitions(formula, Budget.of()).of)
+        assert_marginals(cones_alone(formula, exact), formula)
     assert defined > 40
+    assert ("simulating" in caplog.text) == (way == "simulated")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_gates_over_many_inputs_are_simulated(hasty, seed, caplog):
+    """Past twelve inputs there are loops. Some of the inputs are fixed, and some constrained."""
+    hasty("simulated")
+    caplog.set_level(logging.INFO, "tnsat")
+    rng, inputs = random.Random(seed), 17
+    rows = np.arange(1 << inputs)
+    columns = [None, *(rows >> at & 1 for at in range(inputs))]
+    clauses = [[rng.choice((v, -v)) for v in rng.sample(range(1, 9), k)] for k in (1, 2, 3)]
+    clauses = clauses[: seed % 4]
+    holds = np.ones(len(rows), bool)
+    for clause in clauses:
+        holds &= np.any([columns[abs(x)] == (x > 0) for x in clause], axis=0)
+    for out in range(inputs + 1, inputs + 60):
+        given = [out - 1, *rng.sample(range(1, min(out - 1, inputs + 1)), rng.randint(0, 3))]
+        table = rng.choices((0, 1), k=1 << len(given))
+        columns.append(np.array(table)[sum(columns[v] << at for at, v in enumerate(given))])
+        clauses += [
+            [out if bit else -out, *(-v if row >> at & 1 else v for at, v in enumerate(given))]
+            for row, bit in enumerate(table)
+        ]
+    result = cones_alone(Formula(clauses, len(columns) - 1))
+    assert "simulating" in caplog.text and result.value == holds.sum()
+    for v, column in enumerate(columns[1:], 1):
+        high = column[holds].sum()
+        assert (result.marginals[v], result.marginals[-v]) == (high, result.value - high)
 
 
 def by_counts_alone(formula, budget, exact=True):

@@ -10,10 +10,11 @@ import time
 from collections.abc import Generator
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from tnsat._cdp.weighing import require_marginals
 from tnsat._counting.assumptions import assuming, counted_variables
+from tnsat._counting.task import Resumable, Start, stepping
 from tnsat._model.budget import Budget
 from tnsat._model.formula import Formula
 from tnsat._model.log import explain
@@ -22,10 +23,7 @@ from tnsat._numbers import bignum
 from tnsat._numbers.cyclotomic import exact_bits
 from tnsat._numbers.widefloat import Number, relative_error
 
-if TYPE_CHECKING:
-    from tnsat._counting.task import Resumable, Start
-
-_HEAD_START, _TURN, _SHORTEST_TURN = 0.03, 0.02, 0.004
+_HEAD_START, _SHORTEST_TURN = 0.03, 0.004
 _TRACE_COST = 3  # Making and reading a trace, over making it.
 _RISK = 1.5  # The seconds that all the counts may take before the trace has cost as much.
 
@@ -93,16 +91,13 @@ class OrByCounts:
             self._total = self._plain.advance(turn, self._threads)
             self._on_count += time.monotonic() - began
         is_sooner = self._price * self.done < _TRACE_COST * self._on_trace * (1 - self.done)
-        if self._total and self._on_count < 2 * allowed and is_sooner:
+        is_ending = (self.forecast or math.inf) < self._price
+        if self._total and self._on_count < 2 * allowed and is_sooner and not is_ending:
             explain("a count takes %.3g s: making one for each variable", self._on_count)
             self._traced, self._plain, self._counts = None, None, self._by_counts(self._total)
 
     def _count(self, literal: int) -> Generator[None, None, Result]:
-        search = self._start(assuming(self._formula, [literal]), False)
-        while not (result := search.advance(_TURN, self._threads)):
-            yield
-        yield
-        return result
+        return stepping(self._start(assuming(self._formula, [literal]), False), self._threads)
 
     def _by_counts(self, total: Result) -> Generator[None, None, Result]:
         """A difference of floats could lose every digit, so then both literals are counted."""

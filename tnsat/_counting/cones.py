@@ -11,11 +11,14 @@ import time
 from collections.abc import Generator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from tnsat._cdp.values import LAST_ROUNDINGS
 from tnsat._cdp.weighing import require_marginals
 from tnsat._counting.assumptions import assuming
+from tnsat._counting.definitions import Definitions
+from tnsat._counting.simulation import Simulation
+from tnsat._counting.task import Resumable, Start, stepping
 from tnsat._model.budget import Budget
 from tnsat._model.errors import LimitError
 from tnsat._model.formula import Formula
@@ -24,10 +27,6 @@ from tnsat._model.result import Result
 from tnsat._numbers.cyclotomic import exact_bits, simplest
 from tnsat._numbers.widefloat import Number, WideFloat, relative_error
 
-if TYPE_CHECKING:
-    from tnsat._counting.definitions import Definitions
-    from tnsat._counting.task import Resumable, Start
-
 _HEAD_START, _TURN, _WHOLE_TURN = 0.03, 0.02, 0.004
 _WHOLE_SHARE = 0.2
 _LEAST_DEFINED = 0.25  # Of the variables in clauses.
@@ -35,6 +34,7 @@ _FIRST_BATCH = 16
 # A batch of cones is given up after so many seconds, and so many for each of its clauses.
 _PATIENCE, _PATIENCE_PER_CLAUSE = 0.03, 20e-6
 _LEAST_STALL = 0.5
+_SIMULATION_SHARE = 0.125
 
 
 class WithCones:
@@ -48,6 +48,7 @@ class WithCones:
             formula.shown is None and not formula.xors and formula.weights.are_positive
         )
         self._marginals: dict[int, Number] = {}
+        self._simulation: Simulation | None = None
         self._error, self._threads = 0.0, 1
         self._spent = self._on_cones = self._gained_at = 0.0
 
@@ -59,6 +60,8 @@ class WithCones:
     @property
     def forecast(self) -> float | None:
         """While cones keep ending, the end is taken to be near."""
+        if simulation := self._simulation:
+            return simulation.seconds * (1 - simulation.done)
         stalled = self._on_cones - self._gained_at
         is_gaining = self._cones and stalled < max(_LEAST_STALL, self._gained_at)
         return (self._spent + self._on_cones) / 2 if is_gaining else None
@@ -97,8 +100,6 @@ class WithCones:
     def _look_for_cones(self) -> None:
         if self._is_tried:
             return
-        from tnsat._counting.definitions import Definitions
-
         self._is_tried = True
         if self._budget.room(400 * len(self._formula.clauses.values)) > 0:
             definitions = Definitions(self._formula, self._budget)
@@ -124,16 +125,7 @@ class WithCones:
     def _search(
         self, formula: Formula, marginals: bool, patience: float = math.inf
     ) -> Generator[None, None, Any]:
-        """The result, or None if it takes too long."""
-        search = self._start(formula, marginals)
-        while patience > 0:
-            began = time.monotonic()
-            result = search.advance(min(_TURN, patience), self._threads)
-            patience -= time.monotonic() - began
-            yield
-            if result:
-                return result
-        return None
+        return stepping(self._start(formula, marginals), self._threads, patience)
 
     def _part(self, variables: Sequence[int], clauses: Sequence[Sequence[int]]) -> Formula:
         own = {sign * v: sign * at for at, v in enumerate(variables, 1) for sign in (1, -1)}
@@ -172,7 +164,7 @@ class WithCones:
         began = time.monotonic()
         core, clauses = definitions.cone(v for v in every if v not in definitions.of)
         self._record(total, core, (yield from self._search(self._part(core, clauses), True)))
-        patience, size = _PATIENCE + 2 * (time.monotonic() - began), _FIRST_BATCH
+        patience, size, lost = _PATIENCE + 2 * (time.monotonic() - began), _FIRST_BATCH, 0.0
         outputs = set(definitions.of).difference(*(inputs for _, inputs in definitions.of.values()))
         waiting = sorted(definitions.of, key=lambda variable: variable not in outputs)
         while waiting := [v for v in waiting if v not in self._marginals]:
@@ -180,22 +172,45 @@ class WithCones:
             variables, clauses = definitions.cone(batch)
             part, began = self._part(variables, clauses), time.monotonic()
             allowed = patience + _PATIENCE_PER_CLAUSE * len(clauses)
-            found = yield from self._search(part, True, allowed)
-            if found:
+            if found := (yield from self._search(part, True, allowed)):
                 self._record(total, variables, found)
                 size += size if time.monotonic() - began < allowed / 2 else 0
-            elif size > 1:
+                continue
+            lost += allowed
+            simulation = Simulation.covering(
+                variables, clauses, self._formula, definitions, self._budget
+            )
+            # It is sure to end, and waits only until searches have lost a share of its price.
+            wait = _SIMULATION_SHARE * simulation.seconds - lost if simulation else math.inf
+            if wait > 0 and size > 1:
                 size = max(len(batch) // 4, 1)
+            elif wait > 0 and (
+                found := (yield from self._alone(part, variables.index(batch[0]) + 1, wait))
+            ):
+                self._record(total, batch, found)
             else:
-                self._record(
-                    total, batch, (yield from self._alone(part, variables.index(batch[0]) + 1))
+                assert simulation
+                explain(
+                    "simulating %d variables, in about %.3g s",
+                    len(simulation.variables),
+                    simulation.seconds,
                 )
+                self._simulation = simulation
+                found = yield from stepping(simulation, 1)
+                self._record(total, simulation.variables, found)
+                self._simulation, lost = None, 0.0
         return replace(total, marginals=self._marginals, marginal_error=self._error)
 
-    def _alone(self, part: Formula, variable: int) -> Generator[None, None, Result]:
+    def _alone(
+        self, part: Formula, variable: int, patience: float
+    ) -> Generator[None, None, Result | None]:
         """By two counts, which may eliminate variables. In the result it is variable 1."""
-        high: Result = yield from self._search(assuming(part, [variable]), False)
-        low: Result = yield from self._search(assuming(part, [-variable]), False)
+        high: Result | None = yield from self._search(assuming(part, [variable]), False, patience)
+        if not high:
+            return None
+        low: Result = yield from self._search(assuming(part, [-variable]), False, patience)
+        if not low:
+            return None
         values: list[Any] = [x.value if x.exact else WideFloat.of(x.value) for x in (high, low)]
         share = (
             0.0

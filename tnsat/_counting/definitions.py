@@ -15,8 +15,11 @@ _MOST_CLAUSES, _MOST_INPUTS = 40, 12
 
 
 @lru_cache(maxsize=4096)
-def _defines(clauses: tuple[Clause, ...], inputs: int) -> bool:
-    """Whether variable 1 has exactly one value for each assignment of the next ones."""
+def _table(clauses: tuple[Clause, ...], inputs: int) -> int | None:
+    """The value of variable 1 for each assignment of the next ones, if it always has exactly one.
+
+    Input k is true in the rows whose bit k is 0.
+    """
     everything = (1 << (1 << inputs)) - 1
     columns = [everything // ((1 << (1 << at)) + 1) for at in range(inputs)]
     allowed = {1: everything, -1: everything}  # Where each literal may be false.
@@ -27,7 +30,7 @@ def _defines(clauses: tuple[Clause, ...], inputs: int) -> bool:
                 rest |= columns[abs(literal) - 2] ^ (everything if literal < 0 else 0)
         if not (1 in clause and -1 in clause):
             allowed[1 if 1 in clause else -1] &= rest
-    return allowed[1] ^ allowed[-1] == everything
+    return allowed[-1] if allowed[1] ^ allowed[-1] == everything else None
 
 
 def _popped(stack: list[int]) -> Iterator[int]:
@@ -50,6 +53,7 @@ class Definitions:
         self.used = len(self._rows)
         self.of: dict[int, tuple[Sequence[int], Sequence[int]]] = {}
         """The rows and the inputs of each definition. None comes after one of its inputs."""
+        self.tables: dict[int, int] = {}
         waiting, is_weighted = sorted(self._rows), bool(formula.weights)
         # The list grows by the inputs of each definition that is taken off.
         for variable in budget.ticking("simplifying", _popped(waiting)):
@@ -71,8 +75,9 @@ class Definitions:
             )
             for row in rows
         )
-        if len(places) > _MOST_INPUTS + 1 or not _defines(pattern, len(places) - 1):
+        if len(places) > _MOST_INPUTS + 1 or (table := _table(pattern, len(places) - 1)) is None:
             return ()
+        self.tables[variable] = table
         for other in places:
             self._rows[other].difference_update(rows)
         self.of[variable] = rows, list(places)[1:]

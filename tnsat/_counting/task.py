@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Protocol
@@ -30,6 +30,22 @@ class Resumable(Protocol):
 
 Start = Callable[[Formula, bool], Resumable]
 """Begins a search, with marginals or without."""
+
+_STEP_SECONDS = 0.02
+
+
+def stepping(
+    search: Resumable, threads: int, patience: float = math.inf
+) -> Generator[None, None, Any]:
+    """Pauses after each step. It ends with the result, or with None if that takes too long."""
+    while patience > 0:
+        began = time.monotonic()
+        result = search.advance(min(_STEP_SECONDS, patience), threads)
+        patience -= time.monotonic() - began
+        yield
+        if result:
+            return result
+    return None
 
 
 @dataclass(frozen=True)

@@ -254,6 +254,10 @@ void bind_counters(nb::module_& module) {
 }  // namespace
 }  // namespace tnsat::cdp
 
+namespace tnsat::counting {
+void bind_simulation(nb::module_& module);
+}
+
 NB_MODULE(cdp, module) {
   tnsat::allow_objects_at_exit();
   tnsat::cdp::bind_numbers(module);
@@ -262,4 +266,5 @@ NB_MODULE(cdp, module) {
   tnsat::cdp::bind_cubes(module);
   tnsat::cdp::bind_problem(module);
   tnsat::cdp::bind_compiled(module);
+  tnsat::counting::bind_simulation(module);
 }
