@@ -1,5 +1,6 @@
 """Marginals by cones, by simulation and by counts, against brute force and a closed form."""
 
+import dataclasses
 import itertools
 import logging
 import math
@@ -109,6 +110,27 @@ def test_cones_alone_give_every_marginal(hasty, is_weighted, exact, way, caplog)
     assert ("simulating" in caplog.text) == (way == "simulated")
 
 
+@pytest.mark.parametrize("factor", [-3, Fraction(1, 3), 2j])
+@pytest.mark.parametrize("exact", [True, False])
+@pytest.mark.parametrize("way", ["searched", "counted", "simulated", "counts"])
+def test_every_way_takes_any_factor(hasty, way, exact, factor):
+    hasty(way)
+    bare = circuit(random.Random(5), True)
+    formula = dataclasses.replace(bare, factor=factor)
+    is_by_counts = way == "counts"
+    result = (
+        by_counts_alone(formula, Budget.of(), exact)
+        if is_by_counts
+        else cones_alone(formula, exact)
+    )
+    expected = brute_marginals(bare)
+    assert any(expected.values())
+    for literal, value in expected.items():
+        assert complex(result.marginals[literal]) == pytest.approx(
+            complex(factor * value), rel=1e-12
+        )
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_any_gates_over_many_inputs_are_simulated(hasty, seed, caplog):
     """Past twelve inputs there are loops. Some of the inputs are fixed, and some constrained."""
@@ -154,6 +176,16 @@ def test_counts_alone_give_every_marginal(is_weighted, exact, shown):
             weights = {x: w for x, w in formula.weights.items() if abs(x) in shown}
             formula = Formula(formula.clauses, 12, weights=weights or None, shown=shown)
         assert_marginals(by_counts_alone(formula, Budget.of(), exact), formula)
+
+
+@pytest.mark.parametrize("factor", [1, -3, 2j])
+def test_counts_keep_the_digits_of_a_rare_literal(factor):
+    weights = {1: 1, -1: Fraction(1, 10**30), 2: Fraction(1, 3), -2: Fraction(2, 3)}
+    result = by_counts_alone(Formula([[1, 2]], weights=weights, factor=factor), Budget.of(), False)
+    assert result.marginal_error < 1e-12
+    expected = {1: 1, -1: 1e-30 / 3, 2: 1 / 3, -2: 2 / 3}
+    for literal, share in expected.items():
+        assert abs(complex(result.marginals[literal]) / factor / share - 1) < 1e-12
 
 
 def test_counts_refuse_marginals_that_would_not_fit():

@@ -12,6 +12,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from tnsat._cdp.values import LAST_ROUNDINGS
 from tnsat._cdp.weighing import require_marginals
 from tnsat._counting.assumptions import assuming, counted_variables
 from tnsat._counting.task import Resumable, Start, stepping
@@ -21,11 +22,21 @@ from tnsat._model.log import explain
 from tnsat._model.result import Result
 from tnsat._numbers import bignum
 from tnsat._numbers.cyclotomic import exact_bits
-from tnsat._numbers.widefloat import Number, relative_error
+from tnsat._numbers.widefloat import Number, WideFloat, relative_error
 
 _HEAD_START, _SHORTEST_TURN = 0.03, 0.004
 _TRACE_COST = 3  # Making and reading a trace, over making it.
+_LEAST_DIFFERENCE = 1 / 16  # Of the total.
 _RISK = 1.5  # The seconds that all the counts may take before the trace has cost as much.
+
+
+def _difference(total: Result, part: Result) -> Result | None:
+    """Of two rounded values, unless the part is most of the total."""
+    whole, value = abs(WideFloat.of(total.value)), WideFloat.of(total.value) - part.value
+    if not abs(value) > whole * _LEAST_DIFFERENCE:
+        return None
+    error = (WideFloat.of(total.error) + part.error + whole * LAST_ROUNDINGS) * 1.01
+    return replace(part, value=value.narrowed(), error=error)
 
 
 class OrByCounts:
@@ -100,7 +111,7 @@ class OrByCounts:
         return stepping(self._start(assuming(self._formula, [literal]), False), self._threads)
 
     def _by_counts(self, total: Result) -> Generator[None, None, Result]:
-        """A difference of floats could lose every digit, so then both literals are counted."""
+        """Where a difference of floats would lose digits, both literals are counted."""
         count, error, bits = len(self._variables), 0.0, 0
         # Of a variable's two marginals, one is about as long as their sum.
         require_marginals(2 * count, count * exact_bits(total.value), self._budget)
@@ -111,7 +122,7 @@ class OrByCounts:
                 values: Any = total.value, high.value
                 low = replace(high, value=bignum.total(values[0], -values[1], tick))
             else:
-                low = yield from self._count(-variable)
+                low = _difference(total, high) or (yield from self._count(-variable))
                 error = max(error, *(relative_error(x.value, x.error) for x in (high, low)))
             bits += exact_bits(high.value) + exact_bits(low.value)
             require_marginals(2 * count, bits, self._budget)

@@ -34,7 +34,7 @@ _FIRST_BATCH = 16
 # A batch of cones is given up after so many seconds, and so many for each of its clauses.
 _PATIENCE, _PATIENCE_PER_CLAUSE = 0.03, 20e-6
 _LEAST_STALL = 0.5
-_SIMULATION_SHARE = 0.125
+_SIMULATION_SHARE = 0.125  # Of its price, which searches must first have lost in vain.
 
 
 class WithCones:
@@ -140,7 +140,7 @@ class WithCones:
         ratio: Any
         if total.exact and part.exact:
             exact: Any = total.value, part.value
-            ratio = simplest(Fraction(*exact))
+            ratio = simplest(exact[0] * Fraction(1, exact[1]))
         else:
             ratio = WideFloat.of(total.value) / WideFloat.of(part.value)
             shares = relative_error(total.value, total.error) + relative_error(
@@ -180,7 +180,6 @@ class WithCones:
             simulation = Simulation.covering(
                 variables, clauses, self._formula, definitions, self._budget
             )
-            # It is sure to end, and waits only until searches have lost a share of its price.
             wait = _SIMULATION_SHARE * simulation.seconds - lost if simulation else math.inf
             if wait > 0 and size > 1:
                 size = max(len(batch) // 4, 1)
@@ -190,16 +189,17 @@ class WithCones:
                 self._record(total, batch, found)
             else:
                 assert simulation
-                explain(
-                    "simulating %d variables, in about %.3g s",
-                    len(simulation.variables),
-                    simulation.seconds,
-                )
-                self._simulation = simulation
-                found = yield from stepping(simulation, 1)
-                self._record(total, simulation.variables, found)
-                self._simulation, lost = None, 0.0
+                self._record(total, simulation.variables, (yield from self._simulate(simulation)))
+                lost = 0.0
         return replace(total, marginals=self._marginals, marginal_error=self._error)
+
+    def _simulate(self, simulation: Simulation) -> Generator[None, None, Any]:
+        count = len(simulation.variables)
+        explain("simulating %d variables, in about %.3g s", count, simulation.seconds)
+        self._simulation = simulation
+        found = yield from stepping(simulation, 1)
+        self._simulation = None
+        return found
 
     def _alone(
         self, part: Formula, variable: int, patience: float
@@ -208,7 +208,7 @@ class WithCones:
         high: Result | None = yield from self._search(assuming(part, [variable]), False, patience)
         if not high:
             return None
-        low: Result = yield from self._search(assuming(part, [-variable]), False, patience)
+        low: Result | None = yield from self._search(assuming(part, [-variable]), False, patience)
         if not low:
             return None
         values: list[Any] = [x.value if x.exact else WideFloat.of(x.value) for x in (high, low)]
