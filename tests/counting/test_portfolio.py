@@ -152,10 +152,10 @@ def test_when_both_engines_fail_the_error_gives_both_reasons():
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_timeout_stops_everything(threads):
-    before = threading.active_count()
+    before = set(threading.enumerate())  # Those of earlier tests may yet end.
     with pytest.raises(LimitError, match="timeout"):
         count(TOO_WIDE, timeout=0.4, threads=threads)
-    assert threading.active_count() == before
+    assert set(threading.enumerate()) <= before
 
 
 @pytest.mark.parametrize("outcome", [Result(value=7, exact=True, engine="cdp"), KeyError("bug")])
