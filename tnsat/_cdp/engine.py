@@ -17,7 +17,7 @@ from tnsat._model.formula import Formula
 from tnsat._model.result import Result
 from tnsat._native import cdp
 from tnsat._numbers.bignum import product
-from tnsat._numbers.widefloat import Number, WideFloat
+from tnsat._numbers.widefloat import Number, WideFloat, narrowed_error
 
 if TYPE_CHECKING:
     from tnsat._cdp.cubes import Counting, Distributor, RemoteRun
@@ -163,12 +163,11 @@ class Search:
             near, error = yield from self._rounded(rounded)
             value = near.narrowed()
         satisfiable = bool(value) or (yield from self._is_satisfiable())
-        narrow_error = error.narrowed()
         return Result(
             value=value,
             exact=exact,
             engine="hybrid" if self._cost["contractions"] else self._engine,
-            error=narrow_error if isinstance(narrow_error, WideFloat) else narrow_error.real,
+            error=narrowed_error(error),
             seconds=self._budget.elapsed,
             satisfiable=satisfiable,
             cost=self.cost,

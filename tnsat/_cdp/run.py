@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 import time
-from array import array
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from tnsat._cdp.values import exact_value, large_weights, setup_bytes
 from tnsat._model.budget import Budget
-from tnsat._model.formula import Formula
+from tnsat._model.formula import Formula, shown_of
 from tnsat._model.log import explain, is_explaining
 from tnsat._native import cdp
 from tnsat._numbers.bignum import whole_product
@@ -66,9 +65,8 @@ def load(
     tick = partial(budget.tick, "simplifying")
     budget.require(setup_bytes(formula), "setting up the search")
     large, scale = large_weights(formula, arithmetic, tick)
-    projected = None if formula.shown is None else array("i", formula.shown)
     trace = cdp.Trace(formula.variables, options.memory // 2) if traces else None
-    problem = cdp.load(formula, projected, large, arithmetic, options.gauss, trace, tick)
+    problem = cdp.load(formula, shown_of(formula), large, arithmetic, options.gauss, trace, tick)
     denominator = int(whole_product((scale, exact_value(problem.denominator)), tick))
     return problem, Scale(formula.factor, denominator, trace)
 

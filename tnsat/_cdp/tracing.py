@@ -9,15 +9,13 @@ from functools import partial
 from typing import Any
 
 from tnsat._cdp.engine import Search
-from tnsat._cdp.weighing import Weighing, shown_of
+from tnsat._cdp.weighing import Weighing
 from tnsat._model.budget import Budget
-from tnsat._model.formula import Formula
+from tnsat._model.formula import Formula, shown_of
 from tnsat._model.log import explain
 from tnsat._model.result import Result
 from tnsat._native import cdp
 
-# These take sums that are no decisions on a variable, which other tools may not expect in a file.
-_NO_DECISIONS = ("absorption", "folding")
 _VARIABLE_BYTES = 300
 
 
@@ -36,15 +34,14 @@ class Compiler(Search):
     """Its result is a `Compilation`, whatever the formula's weights."""
 
     traces = True
+    # These take sums that are no decisions on a variable, which readers of a file may not expect.
+    _unwanted: tuple[str, ...] = ("absorption", "folding")
 
     def __init__(self, formula: Formula, budget: Budget, **options: Any) -> None:
         budget.require(_VARIABLE_BYTES * formula.variables, "tracing the search")
-        options["without"] = {*options.get("without", ()), *self._unwanted()}
+        options["without"] = {*options.get("without", ()), *self._unwanted}
         super().__init__(formula, budget, **options)
         self._options.memory //= 2  # The rest is the trace's.
-
-    def _unwanted(self) -> tuple[str, ...]:
-        return _NO_DECISIONS
 
     def _count(self, exact: bool, rounded: cdp.Arithmetic) -> Generator[None, None, Result]:
         nnf = yield from self._traced(self._formula)
@@ -63,8 +60,7 @@ class Compiler(Search):
 class MarginalSearch(Compiler):
     """Its result has the formula's value and marginals."""
 
-    def _unwanted(self) -> tuple[str, ...]:
-        return ()
+    _unwanted = ()
 
     def _count(self, exact: bool, rounded: cdp.Arithmetic) -> Generator[None, None, Result]:
         formula = self._formula

@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 import math
-from array import array
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from functools import cached_property, partial
 from typing import Any
 
 from tnsat._cdp.values import LAST_ROUNDINGS, exact_value, large_weights, rounded_value, tolerance
-from tnsat._model.budget import Budget, format_size
-from tnsat._model.errors import LimitError, option
-from tnsat._model.formula import Formula
+from tnsat._model.budget import Budget, within_memory
+from tnsat._model.formula import Formula, shown_of
 from tnsat._model.result import Result
 from tnsat._native import cdp
 from tnsat._numbers.bignum import Divisor, as_ratio, fastest, whole_product
 from tnsat._numbers.cyclotomic import Exact, exact_bits
-from tnsat._numbers.widefloat import Number, WideFloat, relative_error
+from tnsat._numbers.widefloat import Number, WideFloat, narrowed_error, relative_error
 
 _EXACT, _BOUNDED = cdp.Arithmetic.EXACT, cdp.Arithmetic.BOUNDED
 _MARGINAL_BYTES = 200  # For a literal, beside its digits.
@@ -26,23 +23,10 @@ _BATCH_BITS = 1 << 22  # Of models, between two looks at the clock.
 _SAFE_EXPONENT = 900
 
 
-def shown_of(formula: Formula) -> array[int] | None:
-    return None if formula.shown is None else array("i", sorted(formula.shown))
-
-
 def require_marginals(literals: int, bits: float, budget: Budget) -> None:
     """Raise `LimitError` unless their marginals fit, with so many bits in all."""
     # Python keeps 30 bits in 4 bytes.
     budget.require(literals * _MARGINAL_BYTES + bits / 7.5, "holding the marginals")
-
-
-@contextmanager
-def within_memory(what: str, budget: Budget) -> Iterator[None]:
-    try:
-        yield
-    except MemoryError:
-        limit = f"the {format_size(budget.memory)} that {option('memory')} allows"
-        raise LimitError(f"{what} needs more than {limit}") from None
 
 
 class _Pass:
@@ -155,8 +139,7 @@ class Weighing:
                 mantissa * 2.0**exponent if is_near else WideFloat(mantissa, exponent).narrowed()
             )
         share = (1 + worst) * base + worst
-        bound = (abs(WideFloat.of(values[0])) * share).narrowed()
-        return values, bound if isinstance(bound, WideFloat) else bound.real, share
+        return values, narrowed_error(abs(WideFloat.of(values[0])) * share), share
 
     def samples(
         self, count: int, assumed: Sequence[int], budget: Budget, *, as_text: bool

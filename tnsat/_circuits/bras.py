@@ -51,6 +51,10 @@ class Bras:
         return self._listed
 
     @cached_property
+    def distinct(self) -> list[str]:
+        return list(dict.fromkeys(self.listed()))
+
+    @cached_property
     def common(self) -> str:
         return common_bra([x.replace(OPEN, bit) for x in self.patterns for bit in "01"], self._pace)
 

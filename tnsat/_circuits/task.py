@@ -23,7 +23,7 @@ from tnsat._model.pace import Pace
 from tnsat._model.result import Result
 from tnsat._native import tensor as native
 from tnsat._numbers.cyclotomic import Cyclotomic, Exact
-from tnsat._numbers.widefloat import WideFloat
+from tnsat._numbers.widefloat import WideFloat, narrowed_error
 
 if TYPE_CHECKING:
     from tnsat._circuits.path_sums import PathSumPlan
@@ -80,8 +80,8 @@ class AmplitudeTask:
         from tnsat._circuits.path_sums import PathSumPlan, search_values
 
         if is_search:
-            return _for_each(bras, search_values(self, circuit, _distinct(bras)))
-        return _for_each(bras, PathSumPlan(self, circuit, _distinct(bras), math.inf).run())
+            return _for_each(bras, search_values(self, circuit, bras.distinct))
+        return _for_each(bras, PathSumPlan(self, circuit, bras.distinct, math.inf).run())
 
     def race(
         self, circuit: Circuit, gates: native.Gates, bras: Bras, patience: Patience | None = None
@@ -94,7 +94,7 @@ class AmplitudeTask:
             from tnsat._circuits.path_sums import PathSumPlan
 
             rival = (patience and patience.seconds) or others.certain_seconds
-            return PathSumPlan(self, circuit, _distinct(bras), rival)
+            return PathSumPlan(self, circuit, bras.distinct, rival)
 
         def finish(plan: PathSumPlan) -> Answer:
             return _for_each(bras, plan.run())
@@ -104,14 +104,9 @@ class AmplitudeTask:
         return Race([*others.all(), network_method(setup, build, finish)], self.budget)
 
 
-def _distinct(bras: Bras) -> list[str]:
-    return list(dict.fromkeys(bras.listed()))
-
-
 def _for_each(bras: Bras, results: list[Result]) -> Final:
-    listed = bras.listed()
-    by_bra = dict(zip(dict.fromkeys(listed), results, strict=True))
-    return Final(map(by_bra.__getitem__, listed))
+    by_bra = dict(zip(bras.distinct, results, strict=True))
+    return Final(by_bra[bra] for bra in bras.listed())
 
 
 def results_of(answer: Answer, exact: bool, budget: Budget) -> list[Result]:
@@ -129,8 +124,7 @@ def _finished(result: Result, exact: bool, seconds: float) -> Result:
     elif not (isinstance(value, complex) and isinstance(error, float) and error):
         wide = WideFloat.of(value)
         value = WideFloat(complex(wide.mantissa), wide.exponent).narrowed()
-        narrow = max(WideFloat.of(error), abs(wide) * 2.0**-52).narrowed()
-        error = narrow if isinstance(narrow, WideFloat) else narrow.real
+        error = narrowed_error(max(WideFloat.of(error), abs(wide) * 2.0**-52))
     return Result(
         value=value,
         exact=exact,

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Protocol
 
-from tnsat._model.budget import Budget, Progress
-from tnsat._model.formula import Formula
+from tnsat._model.budget import Budget, Progress, within_memory
+from tnsat._model.formula import Formula, shown_of
 from tnsat._model.result import Result
 
 if TYPE_CHECKING:
@@ -114,7 +114,6 @@ class Task:
         if not self.compiles:
             return reduced.restored(result)
         from tnsat._cdp.tracing import Compilation
-        from tnsat._cdp.weighing import shown_of, within_memory
         from tnsat._native.preprocess import ALWAYS
 
         assert isinstance(result, Compilation)

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from array import array
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from tnsat._model.budget import Budget, format_size
-from tnsat._model.errors import InputError, LimitError, option
+from tnsat._model.budget import Budget, within_memory
+from tnsat._model.errors import InputError
 from tnsat._model.literals import MAX_VARIABLES
 
 if TYPE_CHECKING:
@@ -23,18 +22,15 @@ class NnfText(NamedTuple):
 
     def parsed(self, formula: Formula | None, budget: Budget) -> Nnf:
         """`formula` is the one that was compiled, if it is known. It says which variables count."""
+        from tnsat._model.formula import shown_of
         from tnsat._native.cdp import Nnf, NnfFault
 
-        variables = formula.variables if formula else None
-        shown = array("i", sorted(formula.shown)) if formula and formula.shown is not None else None
+        variables, shown = (formula.variables, shown_of(formula)) if formula else (None, None)
         room = min(max(budget.room(2 * len(self.text)), 0), 2**62)
         text = self.text if self.text.isascii() else self.text.encode("ascii", "replace").decode()
+        tick = partial(budget.tick, "reading")
         try:
-            return Nnf.read(
-                text, variables, shown, MAX_VARIABLES, room, partial(budget.tick, "reading")
-            )
+            with within_memory(f"reading {self.name}", budget):
+                return Nnf.read(text, variables, shown, MAX_VARIABLES, room, tick)
         except NnfFault as fault:
             raise InputError(fault.args[0], self.name, fault.args[1]) from None
-        except MemoryError:
-            limit = f"the {format_size(budget.memory)} that {option('memory')} allows"
-            raise LimitError(f"reading {self.name} needs more than {limit}") from None

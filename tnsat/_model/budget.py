@@ -8,6 +8,7 @@ import re
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -18,7 +19,7 @@ from tnsat._numbers.ticking import Item, ticking
 
 __all__ = [
     "Budget", "Progress", "available_memory", "available_threads",
-    "format_duration", "format_size", "parse_size",
+    "format_duration", "format_size", "parse_size", "within_memory",
 ]  # fmt: skip
 
 Progress = Callable[[str, float | None], None]
@@ -161,3 +162,13 @@ class Budget:
     def ticking(self, stage: str, items: Iterable[Item]) -> Iterator[Item]:
         """The items, with a `tick` between two of them whenever one is due."""
         return ticking(items, lambda: self.tick(stage))
+
+
+@contextmanager
+def within_memory(what: str, budget: Budget) -> Iterator[None]:
+    """For native work that raises `MemoryError` past the memory that it was given."""
+    try:
+        yield
+    except MemoryError:
+        limit = f"the {format_size(budget.memory)} that {option('memory')} allows"
+        raise LimitError(f"{what} needs more than {limit}") from None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from operator import index
@@ -93,3 +94,8 @@ class Formula:
     def is_complex(self) -> bool:
         """Whether a weight or the factor is complex."""
         return isinstance(self.factor, Cyclotomic) or not self.weights.are_real
+
+
+def shown_of(formula: Formula) -> array[int] | None:
+    """The projected variables in ascending order, as native code takes them."""
+    return None if formula.shown is None else array("i", sorted(formula.shown))

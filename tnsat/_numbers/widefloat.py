@@ -168,6 +168,12 @@ class WideFloat:
 Number = Exact | float | complex | WideFloat
 
 
+def narrowed_error(error: WideFloat) -> float | WideFloat:
+    """As `narrowed`, for a value that is real."""
+    narrow = error.narrowed()
+    return narrow if isinstance(narrow, WideFloat) else narrow.real
+
+
 def relative_error(value: Number, error: Number) -> float:
     """`error` as a share of the size of `value`."""
     if not error:

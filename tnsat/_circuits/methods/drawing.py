@@ -20,10 +20,10 @@ from tnsat._circuits.methods.network import (
 )
 from tnsat._circuits.methods.race import Mapped, Method, Race
 from tnsat._model.budget import Budget, format_duration
-from tnsat._model.errors import LimitError, option
+from tnsat._model.errors import LimitError
 from tnsat._model.log import explain
 from tnsat._native import tensor as native
-from tnsat._tensor.planning.effort import LONGEST_RUN, is_too_slow
+from tnsat._tensor.planning.effort import LONGEST_RUN, is_too_slow, time_limit
 
 if TYPE_CHECKING:
     from tnsat._tensor.contraction import Contraction
@@ -162,9 +162,7 @@ class _GateByGate:
         for network in self._probes.values():
             network.check()
         if is_too_slow(self.seconds, self._budget):
-            timeout = self._budget.timeout
-            limit = option("timeout", timeout) if timeout < LONGEST_RUN else "all reason"
-            price = format_duration(self.seconds)
+            price, limit = format_duration(self.seconds), time_limit(self._budget)
             raise LimitError(f"sampling gate by gate takes about {price}, past {limit}")
 
     def draw(self) -> list[str]:

@@ -14,7 +14,7 @@ from tnsat._model.budget import Budget, format_duration, format_size
 from tnsat._model.errors import LimitError, option
 from tnsat._native.tensor import HOPELESS_RANK, EinsumTree, Equation
 from tnsat._tensor.einsum.network import NO_INDEX, ArrayNetwork
-from tnsat._tensor.planning.effort import LONGEST_RUN, deserved_seconds, is_too_slow
+from tnsat._tensor.planning.effort import deserved_seconds, is_too_slow, time_limit
 
 # Inverse temperatures. From HOT a tree forgets its shape; from WARM it keeps its outline.
 _HOT, _WARM, _COLD = 1.0, 3.0, 16.0
@@ -150,7 +150,7 @@ class _Search:
         if self.fitted is None:
             return LimitError(f"{text}; no slicing brings it within {memory}")
         slices = f"{self.fitted.slices:,.0f} slices, " if self.fitted.sliced else ""
-        limit = option("timeout", budget.timeout) if budget.timeout < LONGEST_RUN else "all reason"
+        limit = time_limit(budget)
         duration = format_duration(self.fitted.seconds)
         return LimitError(
             f"{text}; within {memory} it takes {slices}about {duration}, past {limit}"

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tnsat._numbers.bignum import Divisor, Whole, fastest, length, whole_product
 from tnsat._numbers.cyclotomic import Cyclotomic
-from tnsat._numbers.widefloat import Number, WideFloat
+from tnsat._numbers.widefloat import Number, WideFloat, narrowed_error
 from tnsat._tensor.encoding.encode import Encoding, Role
 from tnsat._tensor.encoding.scale import Scale
 from tnsat._tensor.execution.exact import exact_totals, stored_bytes
@@ -89,10 +89,7 @@ def _float_values(plan: Plan, jobs: Sequence[ContractionJob], sweep: Sweep) -> l
     for value, error in factor.times_each(jobs[0].ticking(float_totals(jobs[0], sweep))):
         if is_complex:
             value = WideFloat(complex(value.mantissa), value.exponent)
-        bound = error.narrowed()
-        values.append(
-            Value(value.narrowed(), bound if isinstance(bound, WideFloat) else bound.real)
-        )
+        values.append(Value(value.narrowed(), narrowed_error(error)))
     return values
 
 

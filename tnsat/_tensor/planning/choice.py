@@ -16,7 +16,7 @@ from tnsat._tensor.encoding.encode import Encoding, encode
 from tnsat._tensor.execution.passes import ContractionJob, entry_bytes
 from tnsat._tensor.plan import Plan
 from tnsat._tensor.planning.candidate import Candidate, Request
-from tnsat._tensor.planning.effort import LONGEST_RUN, deserved_seconds, is_too_slow
+from tnsat._tensor.planning.effort import LONGEST_RUN, deserved_seconds, is_too_slow, time_limit
 from tnsat._zh.diagram import Diagram
 
 _LEAST_LAG, _LAG_PER_SHARE = 1.5, 200.0
@@ -177,7 +177,7 @@ class Choice:
             return LimitError(f"{text}, for {operations}; no slicing brings it within {memory}")
         slices = 1 << len(planner.fitted.sliced)
         text += f"; within {memory} it takes {f'{slices:,} slices, ' if slices > 1 else ''}"
-        limit = option("timeout", budget.timeout) if budget.timeout < LONGEST_RUN else "all reason"
+        limit = time_limit(budget)
         return LimitError(f"{text}about {format_duration(best.seconds)}, past {limit}")
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from tnsat._model.budget import Budget
+from tnsat._model.errors import option
 
 LONGEST_RUN = 10 * 365 * 86_400.0
 
@@ -31,3 +32,8 @@ def deserved_seconds(seconds: float, gained_at: float, timeout: float) -> float:
 
 def is_too_slow(seconds: float, budget: Budget) -> bool:
     return seconds > min(_OPTIMISM * budget.remaining + 0.1, LONGEST_RUN)
+
+
+def time_limit(budget: Budget) -> str:
+    """What a plan that is too slow is past, in a refusal's words."""
+    return option("timeout", budget.timeout) if budget.timeout < LONGEST_RUN else "all reason"
